@@ -1,0 +1,1 @@
+"""Estimating the model, by Gibbs sampling or EM."""

@@ -1,0 +1,1 @@
+"""From files and columns to grouped z-scores."""

@@ -1,0 +1,1 @@
+"""The statistical model: grouped data, parameters, priors, scores and simulation."""

@@ -1,0 +1,1 @@
+"""From scores and p-values to decisions."""
