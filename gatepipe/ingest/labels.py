@@ -1,0 +1,80 @@
+"""Turn columns of any type into the text of groups and ids."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gatepipe.ingest.columns import Columns
+from gatepipe.ingest.table import Table
+from gatepipe.model.messages import InputError
+
+SEPARATOR = "|"
+# Whitespace, and the invisible characters that copying from web pages or joining files leaves.
+_PADDING = " \t\n\r\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
+_MISSING = pa.scalar(None, pa.string())
+
+
+def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
+    """Trimmed text, null where empty. Whole numbers are written without a decimal point."""
+    try:
+        if pa.types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        text = column.cast(pa.string())
+    except pa.ArrowException as error:
+        raise InputError(
+            f"Column {name!r} holds values of type {column.type}, which are neither text nor numbers. "
+            "Save it with one plain value per row."
+        ) from error
+    if pa.types.is_boolean(column.type):
+        text = pc.ascii_upper(text)
+    elif pa.types.is_floating(column.type):
+        column = column.cast(pa.float64())
+        whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**63))
+        integers = pc.if_else(whole, column, 0.0).cast(pa.int64(), safe=False).cast(pa.string())
+        text = pc.if_else(pc.is_nan(column), _MISSING, pc.if_else(whole, integers, text))
+    text = pc.utf8_trim(text, _PADDING)
+    empty = pc.equal(text, "")
+    return pc.if_else(empty, _MISSING, text) if pc.any(empty).as_py() else text
+
+
+def group_labels(table: Table, columns: Columns) -> pa.ChunkedArray:
+    """A row that lacks any part of its group has no group."""
+    return _join([as_text(table.columns[name], name) for name in columns.group_names])
+
+
+def id_labels(table: Table, columns: Columns) -> pa.ChunkedArray | None:
+    """The ids that the file gives, if it gives any."""
+    parts = [as_text(table.columns[name], name) for name in columns.id_names]
+    if parts:
+        return parts[0] if len(parts) == 1 else _join([part.fill_null("") for part in parts])
+    row_names = None if table.row_names is None else as_text(table.row_names, "row names")
+    # An unnamed first column with gaps is a margin or remarks, not row names.
+    return None if row_names is None or row_names.null_count else row_names
+
+
+def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> np.ndarray:
+    """Mark each row whose id has already appeared in its group."""
+    id_codes, group_codes = _codes(ids), _codes(groups)
+    rows = np.flatnonzero((id_codes >= 0) & (group_codes >= 0))
+    pairs = group_codes[rows].astype(np.int64) << 32 | id_codes[rows]
+    order = np.argsort(pairs, kind="stable")
+    repeated = np.zeros(len(ids), dtype=bool)
+    repeated[rows[order[1:][np.diff(pairs[order]) == 0]]] = True
+    return repeated
+
+
+def _codes(labels: pa.ChunkedArray) -> np.ndarray:
+    return np.concatenate([chunk.indices.fill_null(-1) for chunk in labels.dictionary_encode().chunks])
+
+
+def _join(parts: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+    if len(parts) == 1:
+        return parts[0]
+    # Escaping keeps ("a|b", "c") apart from ("a", "b|c").
+    escaped = [
+        pc.replace_substring(pc.replace_substring(part, "\\", "\\\\"), SEPARATOR, "\\" + SEPARATOR)
+        for part in parts
+    ]
+    return pc.binary_join_element_wise(*escaped, SEPARATOR)

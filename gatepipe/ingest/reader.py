@@ -1,0 +1,131 @@
+"""Read grouped z-scores from a file as its user saved it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from gatepipe.ingest.columns import Columns, FileOptions, option
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.ingest.formats import Format, detect_format
+from gatepipe.ingest.labels import group_labels, id_labels, repeated_ids
+from gatepipe.ingest.table import Table, listed, shown
+from gatepipe.ingest.text import read_text
+from gatepipe.ingest.z_scores import z_scores
+from gatepipe.model.messages import InputError, Notice
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    group: str | Sequence[str] | None = None,
+    id: str | Sequence[str] | None = None,
+    z: str | None = None,
+    t: str | None = None,
+    df: str | float | None = None,
+    estimate: str | None = None,
+    se: str | None = None,
+    p: str | None = None,
+    neg_log10_p: str | None = None,
+    sign: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    r_object: str | None = None,
+) -> Dataset:
+    """Read a text table, a workbook, or a Parquet, RData or RDS file.
+
+    `group` and `id` each name a column or several. The statistic is one of: `z`; `t` with `df`
+    (a column or a number); `estimate` with `se`, and `df` if it applies; or a two-sided `p` or
+    `neg_log10_p`, with `sign` if the direction is known. By default the columns are "group" and
+    "z". The other options settle what a file leaves ambiguous.
+
+    Raises InputError, with the cause and the fix, for anything that the user can put right.
+    """
+    columns = Columns(group, id, z, t, df, estimate, se, p, neg_log10_p, sign)
+    options = FileOptions(sheet, encoding, delimiter, decimal, r_object)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"`path` must be a file's path, not a {type(path).__name__}. "
+            "Give data that is already in memory straight to gatepipe.analyze."
+        )
+    try:
+        table = _read_table(Path(os.path.expanduser(path)), columns, options)  # noqa: PTH111 (never raises)
+        return _interpret(table, columns, options)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error.__cause__
+    except OSError as error:
+        raise InputError(
+            f"{path}: The file cannot be read ({error.strerror or error}). Check its path and permissions."
+        ) from error
+
+
+def _read_table(path: Path, columns: Columns, options: FileOptions) -> Table:
+    # Each binary format needs a library that is slow to import.
+    match detect_format(path):
+        case Format.WORKBOOK:
+            from gatepipe.ingest.workbook import read_workbook
+
+            return read_workbook(path, columns, options)
+        case Format.PARQUET:
+            from gatepipe.ingest.parquet import read_parquet
+
+            return read_parquet(path, columns)
+        case Format.R:
+            from gatepipe.ingest.r_file import read_r_file
+
+            return read_r_file(path, columns, options)
+        case Format.TEXT:
+            return read_text(path, columns, options)
+
+
+def _interpret(table: Table, columns: Columns, options: FileOptions) -> Dataset:
+    if not len(table):
+        raise InputError("The table has a header but no rows. Check that it was saved completely.")
+    z, notices = z_scores(table, columns, options.decimal)
+    groups = group_labels(table, columns)
+    notices += _missing_group_notices(table, columns, groups, z)
+    ids = id_labels(table, columns)
+    if ids is None:
+        ids = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string())
+    else:
+        notices += _duplicate_id_notices(table, ids, groups)
+    return Dataset(
+        ids=pd.Series(ids, dtype="str", name="id"),
+        groups=pd.Series(groups, dtype="str", name="group"),
+        z=z,
+        signed=columns.statistic not in ("p", "neg_log10_p") or columns.sign is not None,
+        warnings=(*table.notices, *notices),
+    )
+
+
+def _missing_group_notices(
+    table: Table, columns: Columns, groups: pa.ChunkedArray, z: np.ndarray
+) -> list[Notice]:
+    if not groups.null_count:
+        return []
+    missing, names = groups.is_null().to_numpy(), listed(list(columns.group_names))
+    if (missing | np.isnan(z)).all():
+        raise InputError(f"No row has both a statistic and a group in {names}. Check {option('group')}.")
+    message = (
+        f"No group in {table.count_rows(missing)}. These rows stay in the output with empty scores. "
+        f"To test them, fill in {names} on every row."
+    )
+    return [Notice("missing_group", message)]
+
+
+def _duplicate_id_notices(table: Table, ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> list[Notice]:
+    repeated = repeated_ids(ids, groups)
+    if not repeated.any():
+        return []
+    first = int(repeated.argmax())
+    message = (
+        f"An id repeats within its group in {table.count_rows(repeated)}: {shown(ids[first].as_py())} in "
+        f"{shown(groups[first].as_py())}. Each row counts as a separate test, so copies overstate a group's "
+        f"evidence. Remove the copies, or set {option('id')} to columns that tell the rows apart."
+    )
+    return [Notice("duplicate_ids", message)]

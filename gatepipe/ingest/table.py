@@ -1,0 +1,50 @@
+"""What every file format is reduced to: the wanted columns, as yet uninterpreted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from gatepipe.model.messages import Notice
+
+_LONGEST_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns under the names that the user asked for."""
+
+    columns: dict[str, pa.ChunkedArray]
+    # Where a user finds the row with this index: "line 12", "row 3 of sheet 'Results'".
+    locate: Callable[[int], str] = lambda row: f"row {row + 1}"
+    row_names: pa.ChunkedArray | None = None
+    # A workbook's column can mix text with true numbers, to which no decimal mark applies.
+    # These are the numbers, with NaN at every other cell.
+    typed_numbers: dict[str, np.ndarray] = field(default_factory=dict)
+    # Semicolons between fields are the sign of a locale with decimal commas.
+    expects_decimal_comma: bool = False
+    notices: tuple[Notice, ...] = ()
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def describe(self, name: str, row: int) -> str:
+        """The start of a message about one cell."""
+        return f"On {self.locate(row)}, column {name!r} holds {shown(self.columns[name][row].as_py())}"
+
+    def count_rows(self, mask: np.ndarray) -> str:
+        """How many rows a mask marks, and where the first one is."""
+        count, first = int(mask.sum()), self.locate(int(mask.argmax()))
+        return f"{count:,} of {len(mask):,} rows ({'the first on ' if count > 1 else ''}{first})"
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    text = str(value)
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
+
+
+def listed(values: list[str], most: int = 40) -> str:
+    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(shown, values[:most])) + rest

@@ -1,0 +1,48 @@
+"""Convert p-values and t statistics to z-scores, in log space so that no tail underflows."""
+
+import numpy as np
+from scipy import special
+
+# The z of the smallest positive double, 5e-324, is just under this.
+Z_OF_ZERO_P = 38.5
+_SMALLEST_DIRECT_TAIL = 1e-290
+_SERIES_TERMS = 12
+
+
+def z_from_log_p(log_p: np.ndarray) -> np.ndarray:
+    """|z| for the natural log of a two-sided p-value."""
+    return np.where(log_p == 0, 0.0, np.abs(special.ndtri_exp(log_p - np.log(2))))
+
+
+def z_from_t(t: np.ndarray, df: np.ndarray | float) -> np.ndarray:
+    """The z with the same tail probability as t."""
+    size, df = np.broadcast_arrays(np.abs(t), df)
+    tail = special.stdtr(df, -size)
+    z = np.abs(special.ndtri(tail))
+    far = (tail < _SMALLEST_DIRECT_TAIL) & np.isfinite(size) & np.isfinite(df)
+    z[far] = -special.ndtri_exp(_log_far_tail(size[far], df[far]))
+    return np.copysign(np.where(np.isinf(df), size, z), t)
+
+
+def _log_far_tail(t: np.ndarray, df: np.ndarray) -> np.ndarray:
+    """log P(T > t), for t above 36.
+
+    The tail is I_x(a, 1/2) / 2 with a = df / 2 and x = df / (df + t^2). Pfaff's transformation
+    writes I_x as x^a (1 - x)^(-1/2) F(1/2, 1; a + 1; -df / t^2) / (a B(a, 1/2)). Term k of F's series is
+    at most (2k - 1) / t^2 times the one before, whatever df is, so a few terms reach full precision.
+    """
+    a = df / 2
+    log_ratio = 2 * np.log(t) - np.log(df)
+    term, series = np.ones_like(t), np.ones_like(t)
+    for k in range(_SERIES_TERMS):
+        term *= -(k + 0.5) / (a + 1 + k) * (df / t / t)
+        series += term
+    log_powers = -a * np.logaddexp(0, log_ratio) + np.logaddexp(0, -log_ratio) / 2
+    return log_powers + np.log(series) - np.log(df) - special.betaln(a, 0.5)
+
+
+def cap_infinite(z: np.ndarray) -> tuple[np.ndarray, float]:
+    """Replace infinities with the size of a z that outranks every other, and give that size."""
+    largest = np.max(np.abs(z), where=np.isfinite(z), initial=0.0)
+    cap = max(Z_OF_ZERO_P, float(largest) + 1)
+    return np.clip(z, -cap, cap), cap
