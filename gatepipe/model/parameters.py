@@ -1,0 +1,167 @@
+"""One value of the model's parameters, and the densities that follow from it."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gatepipe.model.checks import as_number, check_positive
+from gatepipe.model.data import Floats, GroupedData, Ints
+from gatepipe.model.messages import InputError
+
+LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Parameters:
+    """The parameters of the model, on the scale of z.
+
+    pi1: the chance that a group is active.
+    pi2: the chance that a hypothesis in an active group is non-null, before conditioning on at least one
+        being so. To let it differ by group, give a dict or Series by group label.
+    weights, means, variances: the normal mixture that non-null z follow. Variances default to 1.
+    null_mean, null_sd: the normal distribution that null z follow.
+    signed: False if only |z| is seen; each component then stands for itself and its mirror image.
+    """
+
+    pi1: float
+    pi2: Any
+    weights: Floats
+    means: Floats
+    variances: Floats
+    _: KW_ONLY
+    null_mean: float
+    null_sd: float
+    signed: bool
+
+    def __init__(
+        self,
+        pi1: float,
+        pi2: float | Mapping[Any, float] | ArrayLike,
+        weights: ArrayLike,
+        means: ArrayLike,
+        variances: ArrayLike | None = None,
+        *,
+        null_mean: float = 0.0,
+        null_sd: float = 1.0,
+        signed: bool = True,
+    ) -> None:
+        if not 0 <= as_number("pi1", pi1) <= 1:
+            raise InputError(f"pi1 is {pi1!r}. Set it to a probability, from 0 to 1.")
+        check_positive("null_sd", null_sd)
+        if as_number("null_mean", null_mean) != 0 and not signed:
+            raise InputError("null_mean is not 0, but signed is False. A folded null is centred on 0.")
+        shares, centres = _vector("weights", weights), _vector("means", means)
+        spreads = np.ones_like(centres) if variances is None else _vector("variances", variances)
+        if not len(shares) == len(centres) == len(spreads):
+            raise InputError(
+                f"weights, means and variances have {len(shares)}, {len(centres)} and {len(spreads)} values. "
+                "Give one of each for every component."
+            )
+        if (shares < 0).any() or abs(shares.sum() - 1) > 1e-6:
+            raise InputError(f"weights are {shares.tolist()}. Give non-negative weights that sum to 1.")
+        if (spreads <= 0).any():
+            raise InputError(f"variances are {spreads.tolist()}. Make every variance positive.")
+        vars(self).update(
+            pi1=float(pi1),
+            pi2=_checked_pi2(pi2),
+            weights=shares,
+            means=centres,
+            variances=spreads,
+            null_mean=float(null_mean),
+            null_sd=float(null_sd),
+            signed=bool(signed),
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, which `Parameters(**values)` takes back."""
+        values = {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in vars(self).items()}
+        return values | {"pi2": self.pi2.to_dict()} if isinstance(self.pi2, pd.Series) else values
+
+
+def _vector(name: str, values: Any) -> Floats:
+    try:
+        vector = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        vector = np.empty(0)
+    if vector.ndim != 1 or not vector.size or not np.isfinite(vector).all():
+        raise InputError(f"{name} is {values!r}. Give finite numbers, in a flat list.")
+    return vector
+
+
+def _checked_pi2(pi2: Any) -> Any:
+    if isinstance(pi2, Mapping):
+        pi2 = pd.Series(dict(pi2))
+    values = _vector("pi2", pi2)
+    outside = values[(values <= 0) | (values >= 1)]
+    if outside.size:
+        raise InputError(f"pi2 has the value {outside[0]}. Keep pi2 strictly between 0 and 1.")
+    if isinstance(pi2, pd.Series):
+        return pi2.astype(float)
+    return float(values[0]) if np.ndim(pi2) == 0 else values
+
+
+def pi2_for_labels(parameters: Parameters, labels: pd.Index) -> Floats:
+    """pi2 for each label. A plain array is taken to be in the order of the labels."""
+    pi2 = parameters.pi2
+    if isinstance(pi2, pd.Series):
+        pi2 = pi2.reindex(labels)
+        if pi2.isna().any():
+            raise InputError(f"pi2 has no value for group {pi2.index[pi2.isna()][0]!r}. Give one for each.")
+    elif np.ndim(pi2) and len(pi2) != len(labels):
+        raise InputError(f"pi2 has {len(pi2)} values for {len(labels)} groups. Give one, or one for each.")
+    return np.broadcast_to(np.asarray(pi2, float), len(labels))
+
+
+def pi2_for_groups(parameters: Parameters, data: GroupedData) -> Floats:
+    return pi2_for_labels(parameters, data.labels)[data.label_places]
+
+
+def chance_of_any(pi2: Floats | float, sizes: Ints) -> Floats:
+    """1 - (1 - pi2)^n: the chance that n untruncated draws hold a non-null."""
+    return -np.expm1(sizes * np.log1p(-pi2))
+
+
+def non_null_share(pi1: float, pi2: Floats | float, sizes: Ints) -> Floats:
+    """The prior chance that a hypothesis is non-null, in a group of each size."""
+    return np.minimum(pi1 * pi2 / chance_of_any(pi2, sizes), 1.0)
+
+
+def log_lambda(pi1: float, pi2: Floats | float, sizes: Ints) -> Floats:
+    """The log of the group effect lambda, which itself underflows in large groups."""
+    with np.errstate(divide="ignore"):
+        return np.log(pi1) - np.log1p(-pi1) + sizes * np.log1p(-pi2) - np.log(chance_of_any(pi2, sizes))
+
+
+def log_null_density(z: Floats, parameters: Parameters) -> Floats:
+    standard = (z - parameters.null_mean) / parameters.null_sd
+    folding = 0.0 if parameters.signed else np.log(2)
+    return -0.5 * standard**2 - np.log(parameters.null_sd) - LOG_ROOT_TWO_PI + folding
+
+
+def log_density_ratio(z: Floats, parameters: Parameters, components: ArrayLike | None = None) -> Floats:
+    """log(f1 / f0), or the part of it that a boolean mask of components makes up."""
+    standard = (z - parameters.null_mean) / parameters.null_sd
+    effects = (parameters.means - parameters.null_mean) / parameters.null_sd
+    variances = parameters.variances / parameters.null_sd**2
+    signs = (1,) if parameters.signed else (1, -1)
+    used = parameters.weights > 0
+    total = np.full(len(z), -np.inf)
+    for k in np.flatnonzero(used if components is None else used & np.asarray(components, bool)):
+        effect, variance = effects[k], variances[k]
+        constant = np.log(parameters.weights[k] / len(signs)) - 0.5 * (np.log(variance) + effect**2 / variance)
+        for sign in signs:
+            # Expanded, so that the two squares of a large z cancel exactly when the variances agree.
+            term = (0.5 * (1 - 1 / variance) * standard + sign * effect / variance) * standard + constant
+            np.logaddexp(total, term, out=total)
+    return total
+
+
+def fitted_densities(z: Floats, parameters: Parameters, sizes: Ints) -> tuple[Floats, Floats]:
+    """The null and the non-null parts of the density of all z, for groups of these sizes."""
+    share = np.average(non_null_share(parameters.pi1, parameters.pi2, sizes), weights=sizes)
+    log_null = log_null_density(z, parameters)
+    return (1 - share) * np.exp(log_null), share * np.exp(log_null + log_density_ratio(z, parameters))

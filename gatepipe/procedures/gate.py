@@ -1,0 +1,121 @@
+"""GATE 1 and GATE 2: Algorithms 1 and 2 of Sarkar and Zhao."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gatepipe.model.data import Bools, Floats, GroupedData, Layout
+from gatepipe.model.messages import InputError
+from gatepipe.model.scores import Scores, running_means
+from gatepipe.procedures.decisions import Gate1Decisions, Gate2Decisions
+from gatepipe.procedures.settings import ALPHA, Levels
+
+
+def gate1(scores: Scores, alpha: float = ALPHA, *, max_lfdr: float = 1.0) -> Gate1Decisions:
+    """Reject as many hypotheses as keeps their mean Lfdr at or below alpha.
+
+    No hypothesis whose own Lfdr is above `max_lfdr` is rejected.
+    """
+    levels = Levels(alpha, max_lfdr=max_lfdr)
+    allowed = _allowed(scores, levels)
+    chosen = step_up(np.where(allowed, scores.overall, np.inf), alpha)
+    return Gate1Decisions(scores.data, chosen, rates={"pfdr": mean_or_zero(scores.overall[chosen])})
+
+
+def gate2(
+    scores: Scores,
+    alpha: float = ALPHA,
+    eta: float | None = None,
+    *,
+    selected: Any = None,
+    max_lfdr: float = 1.0,
+) -> Gate2Decisions:
+    """Select groups at level eta (alpha / 2 by default), then test within them.
+
+    The FDR within a selected group, averaged over the selected groups, is kept at or below alpha.
+    `selected` replaces the first step with your own choice: a list of labels, or booleans by label.
+    """
+    levels = Levels(alpha, eta, max_lfdr)
+    means = within_group_means(scores, _allowed(scores, levels))
+    groups = select_groups(scores, levels) if selected is None else _given_selection(scores.data, selected)
+    return reject_within(scores, means, groups, alpha)
+
+
+def select_groups(scores: Scores, levels: Levels) -> Bools:
+    return step_up(scores.group, levels.group_level)
+
+
+def reject_within(scores: Scores, means: Floats, groups: Bools, alpha: float) -> Gate2Decisions:
+    """GATE 2's second stage, given each hypothesis's running mean within its group."""
+    data = scores.data
+    candidates = np.flatnonzero(data.spread(groups) & (means <= alpha))
+    level = means[candidates]
+    owner = np.searchsorted(data.offsets, candidates, side="right") - 1
+    inactive = scores.group[owner]
+
+    def selective_fdr(cutoff: float) -> float:
+        # A group adds nothing until it has a rejection, and then its error at its last one.
+        errors = np.zeros(data.group_count)
+        np.maximum.at(errors, owner, np.where(level <= cutoff, inactive + (1 - inactive) * level, 0.0))
+        return mean_or_zero(errors[groups])
+
+    # The selective FDR never falls as the cutoff rises, so bisection finds the last that fits.
+    cutoffs = np.unique(level)
+    low, high = 0, len(cutoffs)
+    if high and selective_fdr(cutoffs[-1]) <= alpha:
+        low = high
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if selective_fdr(cutoffs[middle]) <= alpha else (low, middle)
+    cutoff = cutoffs[low - 1] if low else -np.inf
+
+    chosen = np.zeros(len(means), bool)
+    chosen[candidates[level <= cutoff]] = True
+    rates = {
+        "alpha_star": float(max(cutoff, 0.0)),
+        "pfdr_s": selective_fdr(cutoff),
+        "pfdr_b": mean_or_zero(scores.group[groups]),
+    }
+    return Gate2Decisions(data, chosen, groups, rates)
+
+
+def step_up(lfdr: Floats, level: float) -> Bools:
+    """The largest set of smallest Lfdrs, ties kept together, whose mean is at most `level`."""
+    return running_means(lfdr) <= level
+
+
+def within_group_means(scores: Scores, allowed: Bools) -> Floats:
+    return _grouped_running_means(scores.data, np.where(allowed, scores.within, np.inf))
+
+
+def mean_or_zero(values: Floats | Bools) -> float:
+    return float(values.mean()) if len(values) else 0.0
+
+
+def _grouped_running_means(layout: Layout, values: Floats) -> Floats:
+    means = np.empty_like(values)
+    for source, target in layout.matrices(values, means):
+        target[:] = running_means(source)
+    return means
+
+
+def _allowed(scores: Scores, levels: Levels) -> Bools:
+    if not isinstance(scores, Scores):
+        raise InputError("scores must come from gatepipe.lfdr(...), or be the .scores of a fit.")
+    return scores.eligible & (scores.overall <= levels.max_lfdr)
+
+
+def _given_selection(data: GroupedData, selected: Any) -> Bools:
+    if isinstance(selected, Mapping):
+        selected = pd.Series(dict(selected), dtype=bool)
+    if isinstance(selected, pd.Series) and selected.dtype == bool:
+        selected = selected.index[selected.to_numpy()]
+    labels = pd.Index([selected] if isinstance(selected, str) else list(selected), tupleize_cols=False)
+    if labels.dtype == bool and data.labels.dtype != bool:
+        raise InputError("selected holds booleans without labels. Give a Series by group, or list the labels.")
+    unknown = labels[~labels.isin(data.labels)]
+    if len(unknown):
+        raise InputError(f"selected names {unknown[0]!r}, which is not a group. Use the labels in groups.")
+    return np.asarray(data.labels.isin(labels))[data.label_places]

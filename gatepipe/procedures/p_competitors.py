@@ -1,0 +1,93 @@
+"""Procedures that rank by p-values. They take the null that the scores use."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from gatepipe.model.data import Bools, Floats, Layout
+from gatepipe.model.scores import Scores
+from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.gate import select_groups
+from gatepipe.procedures.settings import Levels
+
+
+def p_values(scores: Scores) -> Floats:
+    standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
+    if scores.alternative == "two-sided":
+        return 2 * ndtr(-np.abs(standard))
+    return ndtr(-standard if scores.alternative == "greater" else standard)
+
+
+def bh_adjusted(p: Floats) -> Floats:
+    """The least level at which BH rejects each value, along the last axis.
+
+    SciPy's version refuses values above 1, which weighted p-values reach.
+    """
+    order = np.argsort(p, axis=-1)
+    count = p.shape[-1]
+    scaled = np.take_along_axis(p, order, axis=-1) * (count / np.arange(1, count + 1))
+    adjusted = np.empty_like(p)
+    np.put_along_axis(adjusted, order, np.minimum.accumulate(scaled[..., ::-1], axis=-1)[..., ::-1], axis=-1)
+    return adjusted
+
+
+def bh_adjusted_within(layout: Layout, p: Floats) -> Floats:
+    adjusted = np.empty_like(p)
+    for source, target in layout.matrices(p, adjusted):
+        target[:] = bh_adjusted(source)
+    return adjusted
+
+
+def bh(scores: Scores, levels: Levels) -> Decisions:
+    """Benjamini and Hochberg (1995)."""
+    return Decisions(scores.data, (bh_adjusted(p_values(scores)) <= levels.alpha) & scores.eligible)
+
+
+def gbh_tst(scores: Scores, levels: Levels) -> Decisions:
+    """Group BH of Hu, Zhao and Zhou (2010), with the two-stage estimate of each group's null share."""
+    p = p_values(scores)
+    kept = bh_adjusted_within(scores.data, p) > levels.alpha / (1 + levels.alpha)
+    return _group_bh(scores, p, scores.data.sum(kept) / scores.data.sizes, levels.alpha)
+
+
+def gbh_lsl(scores: Scores, levels: Levels) -> Decisions:
+    """Group BH with the least-slope estimate."""
+    p = p_values(scores)
+    null_share = np.concatenate([_least_slope(np.sort(rows)) for (rows,) in scores.data.matrices(p)])
+    return _group_bh(scores, p, null_share, levels.alpha)
+
+
+def bb(scores: Scores, levels: Levels) -> Decisions:
+    """Benjamini and Bogomolov's correction, on the groups that GATE 2 selects."""
+    adjusted = bh_adjusted_within(scores.data, p_values(scores))
+    return reject_in_selected(scores, adjusted, select_groups(scores, levels), levels.alpha)
+
+
+def bb_simes(scores: Scores, levels: Levels) -> Decisions:
+    """Benjamini and Bogomolov (2014): groups are selected by BH on their Simes p-values."""
+    adjusted = bh_adjusted_within(scores.data, p_values(scores))
+    groups = bh_adjusted(scores.data.min(adjusted)) <= levels.alpha
+    return reject_in_selected(scores, adjusted, groups, levels.alpha)
+
+
+def reject_in_selected(scores: Scores, adjusted: Floats, groups: Bools, alpha: float) -> Decisions:
+    chosen = scores.data.spread(groups) & (adjusted <= alpha * groups.mean()) & scores.eligible
+    return Decisions(scores.data, chosen, groups)
+
+
+def _least_slope(ordered: Floats) -> Floats:
+    size = ordered.shape[1]
+    with np.errstate(divide="ignore"):
+        slopes = np.arange(size, 0, -1) / (1 - ordered)
+    rises = np.zeros(ordered.shape, bool)
+    rises[:, 1:] = slopes[:, 1:] > slopes[:, :-1]
+    rises[:, -1] = True
+    return np.minimum((np.floor(slopes[np.arange(len(slopes)), rises.argmax(axis=1)]) + 1) / size, 1.0)
+
+
+def _group_bh(scores: Scores, p: Floats, null_share: Floats, alpha: float) -> Decisions:
+    share = scores.data.spread(null_share)
+    open_rows = share < 1
+    if not open_rows.any():
+        return Decisions(scores.data, open_rows)
+    weighted = np.divide(p * share, 1 - share, out=np.full(len(p), np.inf), where=open_rows)
+    return Decisions(scores.data, (bh_adjusted(weighted) <= alpha / (1 - share.mean())) & scores.eligible)
