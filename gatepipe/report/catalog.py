@@ -1,0 +1,18 @@
+"""The figures of an analysis. Standard library only: the Snakefile imports this."""
+
+FORMATS = ("png", "pdf")
+
+# File stem to caption. A stem is also the name of the function in gatepipe.plot that draws it.
+FIGURES = {
+    "groups": "The z-scores of the groups with the most GATE 1 discoveries.",
+    "lfdr": "Each hypothesis's Lfdr against its z-score, coloured by the evidence that its group is active.",
+    "group_effect": "The group effect, lambda, at each group size.",
+    "discoveries": "The discoveries of each method, and how many of them GATE 1 makes too.",
+    "alpha_curves": "The discoveries of each method as the level alpha changes.",
+    "overlap": "The percentage of each row's discoveries that the method in each column makes too.",
+    "density": "The observed z-scores, with the fitted density and its null and non-null parts.",
+    "qq": "Quantiles of the observed z-scores and of the fitted model, against those of the null.",
+    "group_spread": "The spread between groups, in the data and in data simulated from the fit.",
+    "traces": "The draws of each chain, in order.",
+    "ranks": "Where each chain's draws rank among those of all chains.",
+}

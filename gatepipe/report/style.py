@@ -1,0 +1,107 @@
+"""One look for every figure. Build a figure inside `styled()`, and write it with `save_figure`."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from gatepipe.procedures.registry import PROCEDURES
+
+INK, MUTED, FAINT, RULE = "#1C2733", "#5A6673", "#B4BDC7", "#E3E7EB"
+BLUE, SKY, RED, AMBER, GREEN, PINK = "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7"
+SIZE = (5.0, 3.6)  # inches: a journal's page and a phone's screen both keep its text readable
+
+RC: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 9.5,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+}
+
+
+@dataclass(frozen=True)
+class MethodStyle:
+    label: str
+    color: str
+    marker: str
+    linestyle: str
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """Keywords for `ax.plot` and `ax.errorbar`."""
+        return dict(vars(self))
+
+
+# Okabe and Ito's colours, then Tol's. Marker and dash tell methods apart where colour does not.
+_LOOKS = {
+    "gate1": (BLUE, "o", "-"),
+    "gate2": (RED, "s", "-"),
+    "gate1_em": (SKY, "o", "--"),
+    "gate2_em": (AMBER, "s", "--"),
+    "naive": (GREEN, "^", "-"),
+    "sc": (PINK, "v", "-."),
+    "gbh_tst": ("#999933", "<", "--"),
+    "gbh_lsl": ("#663333", ">", ":"),
+    "bb": ("#44AA99", "P", "-."),
+    "bb_simes": ("#117733", "X", ":"),
+    "tlta": ("#AA4499", "*", ":"),
+    "bh": ("#777777", "h", "-"),
+}
+_UNLISTED = (MUTED, ".", "--")
+
+METHOD_STYLES = {
+    name: MethodStyle(procedure.label, *_LOOKS.get(name, _UNLISTED)) for name, procedure in PROCEDURES.items()
+} | {
+    "gate1_oracle": MethodStyle("GATE 1 (oracle)", "#000000", "x", ":"),
+    "gate2_oracle": MethodStyle("GATE 2 (oracle)", "#000000", "+", ":"),
+    "gate1_published": MethodStyle("GATE 1 (published)", "#332288", "D", "-."),
+    "gate2_published": MethodStyle("GATE 2 (published)", "#882255", "d", "-."),
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    """Our settings over Matplotlib's defaults, whatever the user's matplotlibrc says."""
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
+    return mpl.rc_context(defaults | RC)
+
+
+def new_figure(size: tuple[float, float] = SIZE) -> Figure:
+    """A figure that needs no pyplot and no screen."""
+    figure = Figure(figsize=size, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def save_figure(figure: Figure, stem: Path | str) -> None:
+    """Write `<stem>.png` and `<stem>.pdf`. The same figure always gives the same bytes."""
+    Path(stem).parent.mkdir(parents=True, exist_ok=True)
+    with styled():
+        figure.savefig(f"{stem}.png")
+        figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
+        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
