@@ -1,0 +1,31 @@
+# gatepipe's direct dependencies, at the versions in requirements.txt. They are listed here, not included,
+# because Snakemake copies this file elsewhere before it builds the environment.
+name: gatepipe
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.12
+  - pip
+  - pip:
+      - arviz-stats==0.8.0
+      - charset-normalizer==3.5.3
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - matplotlib==3.11.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - platformdirs==4.16.0
+      - pooch==1.9.0
+      - psutil==7.2.2
+      - pyarrow==26.0.1
+      - python-calamine==0.11.0
+      - pyyaml==6.0.5
+      - rdata==1.1.0
+      - scipy==1.17.1
+      - snakemake[reports]==9.27.2
+      - tqdm==4.70.2
+      - xlsxwriter==3.3.6
+      - snakemake-executor-plugin-cluster-generic==1.0.9
+      - snakemake-executor-plugin-slurm==2.8.0
