@@ -62,6 +62,11 @@ class Columns:
         return next((role for role in STATISTICS if getattr(self, role) is not None), "z")
 
     @property
+    def signed(self) -> bool:
+        """Whether the columns give each effect's direction."""
+        return self.statistic not in ("p", "neg_log10_p") or self.sign is not None
+
+    @property
     def fixed_df(self) -> float | None:
         """`df` where it is a number, which the command line and YAML may hand over as text."""
         try:

@@ -83,7 +83,7 @@ def undecodable(path: Path, encoding: str) -> InputError:
 
 def _reads_as_western(text: str) -> bool:
     """Other scripts, misread as cp1252, give runs of accents, or symbols inside words."""
-    return not re.search(r"[\xa1-\xff]{3}|[A-Za-z][\xa1-\xb3\xb8-\xbf][A-Za-z]|[a-z][\u017d\u0160]", text)
+    return not re.search(r"[^\0-\x7f]{3}|[A-Za-z][\xa1-\xb3\xb8-\xbf][A-Za-z]|[a-z][\u017d\u0160]", text)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -14,13 +14,12 @@ from gatepipe.ingest.labels import as_text
 from gatepipe.ingest.table import Table
 from gatepipe.model.messages import InputError
 
-_MISSING = pa.array(
-    [
-        *("na", "n/a", "n.a.", "<na>", "#na", "null", "none", "nil", "missing", "nd", "n.d.", "\\n"),
-        *("nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan"),
-        *(".", "..", "-", "--", "---", "?", "#n/a", "#div/0!", "#num!", "#value!", "#null!"),
-    ]
+MISSING_WORDS = (
+    *("na", "n/a", "n.a.", "<na>", "#na", "null", "none", "nil", "missing", "nd", "n.d.", "\\n"),
+    *("nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan"),
+    *(".", "..", "-", "--", "---", "?", "#n/a", "#div/0!", "#num!", "#value!", "#null!"),
 )
+_MISSING = pa.array(MISSING_WORDS)
 _POSITIVE = pa.array(["+", "pos", "positive", "up"])
 _NEGATIVE = pa.array(["-", "neg", "negative", "down"])
 _RESPELLINGS = {
@@ -91,6 +90,8 @@ class NumberColumns:
         text = pc.ascii_lower(as_text(self.table.columns[name], name))
         if name in self.table.typed_numbers:
             text = _blank_out(text, ~np.isnan(self.table.typed_numbers[name]))
+        if _holds(text, "d-") or _holds(text, "d+"):  # Fortran writes 1.5D-03.
+            text = pc.replace_substring_regex(text, r"(\d)d([-+]\d)", r"\1e\2")
         if _holds(text, "'") or not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
             for pattern, replacement in _RESPELLINGS.items():
                 text = pc.replace_substring_regex(text, pattern, replacement)

@@ -98,7 +98,7 @@ def _interpret(table: Table, columns: Columns, options: FileOptions) -> Dataset:
         ids=pd.Series(ids, dtype="str", name="id"),
         groups=pd.Series(groups, dtype="str", name="group"),
         z=z,
-        signed=columns.statistic not in ("p", "neg_log10_p") or columns.sign is not None,
+        signed=columns.signed,
         warnings=(*table.notices, *notices),
     )
 

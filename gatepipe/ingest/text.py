@@ -36,7 +36,7 @@ def read_text(path: Path, columns: Columns, options: FileOptions) -> Table:
         table = _read_as(path, encoding, columns, options)
     except UnicodeError as error:
         raise undecodable(path, encoding) from error
-    return replace(table, notices=_encoding_notices(table, encoding))
+    return replace(table, notices=table.notices + _encoding_notices(table, encoding))
 
 
 @contextmanager
@@ -74,7 +74,18 @@ def _read_as(path: Path, encoding: str, columns: Columns, options: FileOptions) 
         locate=lambda row: f"line {lines[row]}",
         row_names=column(0) if layout.row_names else None,
         expects_decimal_comma=layout.delimiter == ";",
+        notices=_hash_notices([line for block in blocks for line in block.hash_lines], rows),
     )
+
+
+def _hash_notices(lines: list[int], rows: int) -> tuple[Notice, ...]:
+    if len(lines) in (0, rows):
+        return ()
+    message = (
+        f"{len(lines):,} of {rows:,} rows start with # (the first on line {lines[0]}), and were read as data "
+        "because they are complete. If they are meant to be left out, delete them."
+    )
+    return (Notice("commented_rows", message),)
 
 
 def _check_line_count(path: Path, encoding: str, skipped: int) -> None:

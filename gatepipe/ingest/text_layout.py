@@ -30,6 +30,7 @@ class Layout:
     delimiter: str
     lines_to_skip: int
     positions: dict[str, int]
+    statistic_position: int
     # The first field is a row name, under an empty name or (`short_header`) under none.
     row_names: bool
     short_header: bool
@@ -129,6 +130,7 @@ def _layout(header: list[str], rows: list[list[str]], delimiter: str, end: int, 
         delimiter=delimiter,
         lines_to_skip=end,
         positions={name: position + shift for name, position in positions.items()},
+        statistic_position=positions[columns.number_names[columns.statistic]] + shift,
         row_names=bool(shift) or not header[0].strip(),
         fewest_fields=named + shift,
         most_fields=len(header) + shift,
@@ -150,9 +152,12 @@ def _refuse_split_decimals(rows: list[list[str]], positions: dict[str, int], col
 def _likeliest_header(lines: list[str], delimiters: tuple[str, ...], columns: Columns) -> list[str]:
     candidates = []
     for delimiter in delimiters:
-        records = (_record_at(lines, start, delimiter)[0] for start in range(len(lines)))
-        rows = [fields for fields in records if not is_blank(fields)]
-        rows = [fields for fields in rows if not is_comment(fields) or names_found(fields, columns)]
+        records = ((line, _record_at(lines, start, delimiter)[0]) for start, line in enumerate(lines))
+        rows = [
+            fields
+            for line, fields in records
+            if not is_blank(fields) and (not line.startswith("#") or names_found(fields, columns))
+        ]
         if rows:
             width, count = Counter(map(len, rows)).most_common(1)[0]
             header = list(likeliest_header(rows, columns))

@@ -20,6 +20,8 @@ import pyarrow.csv
 
 from gatepipe.ingest import limits
 from gatepipe.ingest.columns import WHITESPACE, option
+from gatepipe.ingest.header import looks_numeric
+from gatepipe.ingest.number_columns import MISSING_WORDS
 from gatepipe.ingest.table import shown
 from gatepipe.ingest.text_layout import Layout, is_blank, is_comment, split_records
 from gatepipe.model.messages import InputError
@@ -34,6 +36,8 @@ class Block:
     fields: dict[int, pa.Array]
     lines: np.ndarray
     next_line: int
+    # Lines that start with # but hold a full row: "#1" can be a label.
+    hash_lines: tuple[int, ...] = ()
 
 
 def read_lines(stream: IO[str]) -> str:
@@ -65,6 +69,8 @@ def read_blocks(text: str, stream: IO[str], layout: Layout) -> Iterator[Block]:
 
 def _parse_regular(text: str, line: int, layout: Layout, positions: list[int]) -> Block | None:
     """Parse with pyarrow, or give None wherever it might differ from `_parse_irregular`."""
+    if text.startswith("#") or "\n#" in text:
+        return None
     quotes = text.count('"')
     if layout.delimiter == WHITESPACE:
         squeezed = _squeeze(text)
@@ -119,7 +125,7 @@ def _parse_irregular(text: str, stream: IO[str], line: int, layout: Layout, posi
 
     records = split_records(remembered_lines(), layout.delimiter)
     values: dict[int, list[str]] = {position: [] for position in positions}
-    lines = []
+    lines, hash_lines = [], []
     while line < end:
         try:
             fields = next(records)
@@ -129,8 +135,10 @@ def _parse_irregular(text: str, stream: IO[str], line: int, layout: Layout, posi
         if spans_lines and not _closes_its_quotes(record, layout.delimiter):
             raise _unclosed_quote(line, record[0])
         if not is_blank(fields):
-            if layout.fits(fields):
+            marked = record[0].startswith("#")
+            if layout.fits(fields) and (not marked or _is_row(record[0], fields, layout)):
                 lines.append(line)
+                hash_lines += [line] * marked
                 for position, column in values.items():
                     column.append(fields[position])
             elif not is_comment(fields):
@@ -138,7 +146,15 @@ def _parse_irregular(text: str, stream: IO[str], line: int, layout: Layout, posi
         line += len(record)
         record.clear()
     arrays = {position: pa.array(column, pa.string()) for position, column in values.items()}
-    return Block(arrays, np.array(lines, dtype=np.uint32), line)
+    return Block(arrays, np.array(lines, dtype=np.uint32), line, tuple(hash_lines))
+
+
+def _is_row(text: str, fields: list[str], layout: Layout) -> bool:
+    """Whether a line that starts with # and is as wide as the table holds data, not a remark."""
+    cell = fields[layout.statistic_position].strip().lower()
+    if not cell:
+        return not re.match(r"#+(\s|$)", text)  # A spreadsheet pads remarks with delimiters.
+    return looks_numeric(cell) or cell in ("inf", "-inf", *MISSING_WORDS)
 
 
 def _squeeze(text: str) -> str:

@@ -1,0 +1,27 @@
+import pytest
+
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.model.messages import InputError
+
+
+@pytest.mark.parametrize(
+    ("settings", "given", "message"),
+    [
+        (Columns, {"z": "a", "p": "b"}, "one statistic only"),
+        (Columns, {"t": "t"}, "`t`.* only together with `df`"),
+        (Columns, {"estimate": "b"}, "`estimate`.* only together with `se`"),
+        (Columns, {"z": "z", "sign": "b"}, "`sign`.* only together with `p`"),
+        (Columns, {"t": "t", "df": 0}, "`df`.* above 0"),
+        (Columns, {"t": "t", "df": True}, "`df`.* above 0"),
+        (Columns, {"estimate": "b", "se": "b"}, "different column"),
+        (Columns, {"group": 2013}, "`group`.* in quotes"),
+        (Columns, {"group": []}, "`group`.* column name"),
+        (FileOptions, {"decimal": ";"}, "`decimal`"),
+        (FileOptions, {"delimiter": "ab"}, "`delimiter`"),
+        (FileOptions, {"encoding": "klingon"}, "`encoding`"),
+        (FileOptions, {"sheet": 1.5}, "`sheet`"),
+    ],
+)
+def test_a_bad_option_is_named(settings, given, message):
+    with pytest.raises(InputError, match=message):
+        settings(**given)
