@@ -87,8 +87,8 @@ class GroupedData(Layout):
 
 def group_data(z: ArrayLike, groups: ArrayLike, *, signed: bool = True) -> GroupedData:
     """Arrange z by group. Rows with no z or no group are set aside."""
-    values = _as_statistics(z)
-    labels = _as_labels(groups)
+    values = as_statistics(z)
+    labels = as_labels(groups)
     if len(values) != len(labels):
         raise InputError(
             f"z has {len(values):,} values but groups has {len(labels):,}. Give one group label for each z."
@@ -113,7 +113,7 @@ def group_data(z: ArrayLike, groups: ArrayLike, *, signed: bool = True) -> Group
     )
 
 
-def _as_statistics(z: Any) -> Floats:
+def as_statistics(z: Any) -> Floats:
     try:
         values = z.to_numpy(float, na_value=np.nan) if isinstance(z, pd.Series) else np.asarray(z, float)
     except (TypeError, ValueError) as error:
@@ -123,9 +123,9 @@ def _as_statistics(z: Any) -> Floats:
     return values
 
 
-def _as_labels(groups: Any) -> pd.Series:
+def as_labels(groups: Any, name: str = "groups") -> pd.Series:
     if isinstance(groups, str) or not hasattr(groups, "__len__") or getattr(groups, "ndim", 1) != 1:
-        raise InputError("groups must be a flat list of labels. Give one group label for each z.")
+        raise InputError(f"{name} must be a flat list of labels. Give one label for each z.")
     labels = pd.Series(groups.to_flat_index() if isinstance(groups, pd.MultiIndex) else groups)
     if isinstance(labels.dtype, pd.CategoricalDtype):
         return labels.astype(object)

@@ -152,7 +152,9 @@ def log_density_ratio(z: Floats, parameters: Parameters, components: ArrayLike |
     total = np.full(len(z), -np.inf)
     for k in np.flatnonzero(used if components is None else used & np.asarray(components, bool)):
         effect, variance = effects[k], variances[k]
-        constant = np.log(parameters.weights[k] / len(signs)) - 0.5 * (np.log(variance) + effect**2 / variance)
+        constant = np.log(parameters.weights[k] / len(signs)) - 0.5 * (
+            np.log(variance) + effect**2 / variance
+        )
         for sign in signs:
             # Expanded, so that the two squares of a large z cancel exactly when the variances agree.
             term = (0.5 * (1 - 1 / variance) * standard + sign * effect / variance) * standard + constant

@@ -98,7 +98,9 @@ def score(data: GroupedData, parameters: Parameters, alternative: str = "two-sid
     return Scores(data, parameters, alternative, expit(-log_odds), within)
 
 
-def group_odds_and_within(data: GroupedData, parameters: Parameters, alternative: str) -> tuple[Floats, Floats]:
+def group_odds_and_within(
+    data: GroupedData, parameters: Parameters, alternative: str
+) -> tuple[Floats, Floats]:
     """The log odds that each group is active, and each hypothesis's Lfdr given that its group is."""
     pi2 = pi2_for_groups(parameters, data)
     log_prior_odds = data.spread(np.log(pi2) - np.log1p(-pi2))

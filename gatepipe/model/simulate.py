@@ -21,7 +21,9 @@ def simulate(sizes: ArrayLike, parameters: Parameters, *, seed: Any = 1) -> pd.D
         raise InputError("sizes must list one whole number, at least 1, for each group, as in [20] * 250.")
     counts = counts.astype(np.int64)
     rng = np.random.default_rng(seed)
-    non_null = draw_states(counts, parameters.pi1, pi2_for_labels(parameters, pd.RangeIndex(len(counts))), rng)
+    non_null = draw_states(
+        counts, parameters.pi1, pi2_for_labels(parameters, pd.RangeIndex(len(counts))), rng
+    )
     z = draw_statistics(non_null, parameters, rng.standard_normal(len(non_null)), rng)
     return pd.DataFrame({"group": np.repeat(np.arange(len(counts)), counts), "z": z, "non_null": non_null})
 
@@ -36,7 +38,9 @@ def draw_states(sizes: Ints, pi1: float, pi2: Floats, rng: np.random.Generator) 
     return np.repeat(active, sizes) & ((row == first_row) | later)
 
 
-def draw_statistics(non_null: Bools, parameters: Parameters, noise: Floats, rng: np.random.Generator) -> Floats:
+def draw_statistics(
+    non_null: Bools, parameters: Parameters, noise: Floats, rng: np.random.Generator
+) -> Floats:
     """z for given states, from noise of mean 0 and variance 1."""
     weights = parameters.weights / parameters.weights.sum()
     component = rng.choice(len(weights), size=len(non_null), p=weights)

@@ -114,7 +114,9 @@ def _given_selection(data: GroupedData, selected: Any) -> Bools:
         selected = selected.index[selected.to_numpy()]
     labels = pd.Index([selected] if isinstance(selected, str) else list(selected), tupleize_cols=False)
     if labels.dtype == bool and data.labels.dtype != bool:
-        raise InputError("selected holds booleans without labels. Give a Series by group, or list the labels.")
+        raise InputError(
+            "selected holds booleans without labels. Give a Series by group, or list the labels."
+        )
     unknown = labels[~labels.isin(data.labels)]
     if len(unknown):
         raise InputError(f"selected names {unknown[0]!r}, which is not a group. Use the labels in groups.")

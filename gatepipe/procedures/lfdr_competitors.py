@@ -22,7 +22,9 @@ def sc_lfdr(scores: Scores) -> Floats:
 
 
 def naive(scores: Scores, levels: Levels) -> Decisions:
-    return Decisions(scores.data, step_up(np.where(scores.eligible, naive_lfdr(scores), np.inf), levels.alpha))
+    return Decisions(
+        scores.data, step_up(np.where(scores.eligible, naive_lfdr(scores), np.inf), levels.alpha)
+    )
 
 
 def sc(scores: Scores, levels: Levels) -> Decisions:

@@ -1,0 +1,134 @@
+"""The functions that take z-scores and group labels."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gatepipe.fitting.fit import Fit
+from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.model.checks import check_count
+from gatepipe.model.data import GroupedData, as_labels, as_statistics, group_data
+from gatepipe.model.messages import InputError, Notice
+from gatepipe.model.parameters import Parameters
+from gatepipe.model.scores import Scores, score
+from gatepipe.model.spec import Model, check_alternative
+from gatepipe.procedures.registry import decide_all
+from gatepipe.procedures.settings import ALPHA, Levels
+from gatepipe.result import Result
+
+
+def analyze(
+    z: ArrayLike | Dataset,
+    groups: ArrayLike | None = None,
+    alpha: float = ALPHA,
+    *,
+    eta: float | None = None,
+    max_lfdr: float = 1.0,
+    ids: ArrayLike | None = None,
+    model: Model | None = None,
+    method: Gibbs | EM | None = None,
+    seed: int = SEED,
+    threads: int | None = None,
+) -> Result:
+    """Fit the model, and apply GATE 1, GATE 2 and their competitors.
+
+    Give z-scores with a group label for each, or what `gatepipe.read` returns. alpha bounds the FDR, eta
+    GATE 2's share of inactive groups (alpha / 2 by default), and max_lfdr any one GATE discovery's Lfdr.
+    The other arguments are as for `fit`.
+    """
+    levels = Levels(alpha, eta, max_lfdr)
+    dataset = _as_dataset(z, groups, ids)
+    data, model = _prepare(dataset, model)
+    main = _fit(data, model, method, seed, threads)
+    em = main if isinstance(main.method, EM) else _fit(data, model, EM(), seed, threads)
+    result = Result(dataset, main, em, levels, decide_all(main.scores, em.scores, levels))
+    _announce(result.warnings)
+    return result
+
+
+def fit(
+    z: ArrayLike | Dataset,
+    groups: ArrayLike | None = None,
+    *,
+    model: Model | None = None,
+    method: Gibbs | EM | None = None,
+    seed: int = SEED,
+    threads: int | None = None,
+) -> Fit:
+    """Fit `model` (by default `Model()`) by `method` (by default `Gibbs()`).
+
+    `threads` defaults to every core, and never changes the result.
+    """
+    fitted = _fit(*_prepare(_as_dataset(z, groups), model), method, seed, threads)
+    _announce(fitted.warnings)
+    return fitted
+
+
+def lfdr(
+    z: ArrayLike, groups: ArrayLike, parameters: Parameters, *, alternative: str = "two-sided"
+) -> Scores:
+    """Scores at given parameters."""
+    _check_type("parameters", parameters, Parameters)
+    check_alternative(alternative, parameters.signed)
+    return score(group_data(z, groups, signed=parameters.signed), parameters, alternative)
+
+
+def _as_dataset(z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None) -> Dataset:
+    if isinstance(z, Dataset):
+        if groups is not None or ids is not None:
+            raise InputError("What gatepipe.read returns holds its groups and ids. Name other arguments.")
+        return z
+    values, labels = as_statistics(z), as_labels(groups).reset_index(drop=True)
+    if ids is None:
+        labelled = isinstance(z, pd.Series) and not isinstance(z.index, pd.RangeIndex)
+        ids = z.index if labelled else np.arange(1, len(values) + 1)
+    names = as_labels(ids, "ids").reset_index(drop=True)
+    if len(names) != len(values):
+        raise InputError(f"ids has {len(names):,} values but z has {len(values):,}. Give one id for each z.")
+    gaps = {
+        "missing_statistic": ("z", np.isnan(values).sum()),
+        "missing_group": ("groups", labels.isna().sum()),
+    }
+    outcome = "They stay in the output with empty scores. Fill them in to test them."
+    notices = tuple(
+        Notice(code, f"Rows with nothing in {name}: {count:,}. {outcome}")
+        for code, (name, count) in gaps.items()
+        if count
+    )
+    return Dataset(names, labels, values, signed=True, warnings=notices)
+
+
+def _prepare(dataset: Dataset, model: Model | None) -> tuple[GroupedData, Model]:
+    model = Model() if model is None else model
+    _check_type("model", model, Model)
+    model = replace(model, signed=model.signed and dataset.signed)
+    return group_data(dataset.z, dataset.groups, signed=model.signed), model
+
+
+def _fit(data: GroupedData, model: Model, method: Gibbs | EM | None, seed: int, threads: int | None) -> Fit:
+    # numba is slow to import, and scoring at given parameters does not need it.
+    from gatepipe.fitting.driver import fit_model
+    from gatepipe.fitting.threads import usable_cores
+
+    method = Gibbs() if method is None else method
+    _check_type("method", method, Gibbs, EM)
+    check_seed(seed)
+    threads = usable_cores() if threads is None else threads
+    check_count("threads", threads, 1)
+    return fit_model(data, model, method, int(seed), int(threads))
+
+
+def _check_type(name: str, value: object, *types: type) -> None:
+    if not isinstance(value, types):
+        wanted = " or ".join(f"gatepipe.{kind.__name__}(...)" for kind in types)
+        raise InputError(f"{name} is {value!r}. Pass {wanted}.")
+
+
+def _announce(notices: tuple[Notice, ...]) -> None:
+    for notice in notices:
+        warnings.warn(str(notice), stacklevel=3)

@@ -1,0 +1,88 @@
+"""Convergence checks, on quantities that ignore the labels of components."""
+
+import numpy as np
+
+from gatepipe.fitting.draws import Draws, split_components, to_standard_scale
+from gatepipe.fitting.fit import Diagnostics
+from gatepipe.model.data import Floats, GroupedData
+from gatepipe.model.parameters import non_null_share
+from gatepipe.model.scores import expit
+
+MAX_RHAT = 1.01
+MIN_ESS_PER_CHAIN = 100
+# Where decisions are made, in null standard deviations.
+LFDR_POINTS = (-3, -2, 2, 3)
+_FEWEST_DRAWS = 8
+
+
+def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
+    """Each monitored quantity, by chain and draw."""
+    quantities = {"log_likelihood": draws.log_likelihood, "pi1": draws.pi1, "pi2": draws.pi2}
+    for name in ("null_mean", "null_sd"):
+        if np.ptp(getattr(draws, name)) > 0:
+            quantities[name] = getattr(draws, name)
+
+    sizes, runs = data.size_classes
+    share = np.zeros_like(draws.pi1)
+    for size, weight in zip(sizes, sizes * np.diff(runs) / len(data.z), strict=True):
+        share += weight * non_null_share(1.0, draws.pi2, size) * draws.pi1
+    share = np.minimum(share, 1 - 1e-16)
+    weights, effects, variances = split_components(to_standard_scale(draws.values))
+    for z in LFDR_POINTS if draws.signed else [z for z in LFDR_POINTS if z > 0]:
+        mirrored = np.array([z] if draws.signed else [z, -z]).reshape(-1, 1, 1, 1)
+        log_terms = np.log(weights) + 0.5 * (z**2 - np.log(variances) - (mirrored - effects) ** 2 / variances)
+        log_ratio = np.logaddexp.reduce(log_terms, axis=(0, 3)) - np.log(len(mirrored))
+        quantities[f"lfdr(z={z})"] = expit(np.log1p(-share) - np.log(share) - log_ratio)
+    return quantities
+
+
+def diagnose(draws: Draws, data: GroupedData) -> Diagnostics:
+    """Rank-normalised split R-hat, and bulk and tail effective sample sizes."""
+    chains, length = draws.pi1.shape
+    series = monitored(draws, data)
+    if length < _FEWEST_DRAWS:
+        unknown = {name: dict.fromkeys(("rhat", "ess_bulk", "ess_tail")) for name in series}
+        return Diagnostics(False, unknown, "The chains are too short to check. Raise gibbs.draws to 1000.")
+
+    # A quantity that never moves, such as an Lfdr of 1 far from every component, has nothing to check.
+    checks = {name: _check(values) for name, values in series.items() if np.ptp(values) > 1e-9}
+    worst_rhat = max(checks, key=lambda name: checks[name]["rhat"])
+    ess = {name: min(check["ess_bulk"], check["ess_tail"]) for name, check in checks.items()}
+    worst_ess = min(ess, key=ess.__getitem__)
+    needed = MIN_ESS_PER_CHAIN * chains
+    problems = []
+    if checks[worst_rhat]["rhat"] > MAX_RHAT:
+        problems.append(f"R-hat is {checks[worst_rhat]['rhat']:.3f} for {worst_rhat} (at most {MAX_RHAT})")
+    if ess[worst_ess] < needed:
+        problems.append(
+            f"the effective sample size is {ess[worst_ess]:.0f} for {worst_ess} (at least {needed})"
+        )
+    quantities: dict[str, dict[str, float | None]] = {name: {**check} for name, check in checks.items()}
+    if not problems:
+        return Diagnostics(True, quantities)
+    # R-hat settles below its limit only at a few times the least effective sample size.
+    factor = int(np.clip(np.ceil(3 * needed / max(ess[worst_ess], 1)), 2, 20))
+    setting = "gibbs.draws" if length < 5 * MIN_ESS_PER_CHAIN else "gibbs.thin"
+    advice = (
+        f"The chains have not converged: {' and '.join(problems)}. Another seed could change the results. "
+        f"Raise {setting} and gibbs.burn_in to {factor} times their values."
+    )
+    return Diagnostics(False, quantities, advice)
+
+
+def _check(values: Floats) -> dict[str, float]:
+    from arviz_stats.base import array_stats  # Takes over a second, and plots need only monitored().
+
+    half = values.shape[1] // 2
+    # R-hat needs two chains. The halves of a single one still show drift.
+    several = values if len(values) > 1 else values[0, : 2 * half].reshape(2, half)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rhat = array_stats.rhat(several, method="rank")
+        bulk = array_stats.ess(values, method="bulk")
+        tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
+    # A check that cannot be computed has failed, and JSON holds neither NaN nor infinity.
+    return {
+        "rhat": float(np.nan_to_num(rhat, nan=99.0, posinf=99.0)),
+        "ess_bulk": float(np.nan_to_num(bulk)),
+        "ess_tail": float(np.nan_to_num(tail)),
+    }

@@ -1,0 +1,98 @@
+"""One Markov chain, which can be stopped and resumed at any sweep."""
+
+import json
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gatepipe.fitting.draws import to_z_scale
+from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.states import new_scratch, new_sweep
+from gatepipe.fitting.kernels.sweep import DRAW_PARAMETERS, DRAW_STATES, PREPARE, WHOLE_SWEEP, run_sweeps
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.start import random_start
+from gatepipe.fitting.threads import share_blocks
+from gatepipe.model.data import Floats, GroupedData
+from gatepipe.model.spec import Model
+
+# Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
+_WORK_PER_CALL = 20_000_000
+_MOST_SWEEPS_PER_CALL = 10_000
+
+
+class Chain:
+    """Chain number `index`. Its draws depend neither on `threads` nor on where it is paused."""
+
+    def __init__(
+        self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, index: int, threads: int = 1
+    ) -> None:
+        self.done = 0
+        self.total = gibbs.burn_in + gibbs.draws * gibbs.thin
+        self._gibbs = gibbs
+        self._published = gibbs.variant == "published"
+        self._blocks = cut_into_blocks(data, pieces=not self._published)
+        self._prior = flat_prior(data, model)
+        self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, index)))
+        self._parameters = random_start(data, model, self._prior, self._rng)
+        self._kept = np.zeros((gibbs.draws, len(self._parameters)))
+
+        terms = model.components * (1 if model.signed else 2)
+        self._sweep = new_sweep(self._blocks, terms)
+        self._shares = share_blocks(self._blocks, threads)
+        self._scratch = [new_scratch(self._blocks, terms) for _ in self._shares]
+
+    @property
+    def draws(self) -> Floats:
+        """The draws kept so far, a row each, on the scale of z."""
+        return to_z_scale(self._kept[: max(self.done - self._gibbs.burn_in, 0) // self._gibbs.thin])
+
+    @property
+    def stride(self) -> int:
+        """A number of sweeps that takes a fraction of a second."""
+        return int(np.clip(_WORK_PER_CALL // len(self._blocks.z), 1, _MOST_SWEEPS_PER_CALL))
+
+    def advance(self, sweeps: int) -> None:
+        """Run this many more sweeps, or as many as are left."""
+        stop = min(self.done + sweeps, self.total)
+        while self.done < stop:
+            visited = np.empty((min(stop - self.done, self.stride), len(self._parameters)))
+            if len(self._shares) == 1:
+                self._run(WHOLE_SWEEP, 0, visited)
+            else:
+                self._run_on_threads(visited)
+            since_burn_in = self.done + np.arange(1, len(visited) + 1) - self._gibbs.burn_in
+            keep = (since_burn_in > 0) & (since_burn_in % self._gibbs.thin == 0)
+            self._kept[since_burn_in[keep] // self._gibbs.thin - 1] = visited[keep]
+            self.done += len(visited)
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        """All that `restore` needs, as plain arrays."""
+        return {
+            "done": np.array(self.done),
+            "parameters": self._parameters.copy(),
+            "kept": self._kept.copy(),
+            "generator": np.array(json.dumps(self._rng.bit_generator.state)),
+        }
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.done = int(state["done"])
+        self._parameters[:] = state["parameters"]
+        self._kept[:] = state["kept"]
+        self._rng.bit_generator.state = json.loads(str(state["generator"]))
+
+    def _run(self, stages: int, share: int, visited: Floats) -> None:
+        problem = (self._blocks, self._prior, self._published, self._parameters, self._rng)
+        run_sweeps(*problem, self._sweep, self._scratch[share], stages, *self._shares[share], visited)
+
+    def _run_on_threads(self, visited: Floats) -> None:
+        with ThreadPoolExecutor(len(self._shares) - 1) as pool:
+            for row in np.split(visited, len(visited)):
+                self._run(PREPARE, 0, row)
+                others = [pool.submit(self._run, DRAW_STATES, n, row) for n in range(1, len(self._shares))]
+                self._run(DRAW_STATES, 0, row)
+                for other in others:
+                    other.result()
+                self._run(DRAW_PARAMETERS, 0, row)

@@ -1,0 +1,142 @@
+"""Posterior probabilities at given parameters, many times over: for averaged scores and for EM."""
+
+import math
+
+import numpy as np
+
+from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
+from gatepipe.fitting.kernels.odds import (
+    CAPPED_ODDS,
+    fill_log_lambdas,
+    fill_odds,
+    fill_quadratics,
+    log_chance_all_inactive,
+    term_count,
+    uncap,
+)
+from gatepipe.fitting.kernels.problem import Blocks, Prior
+from gatepipe.model.data import Floats
+
+# Rows of the working array.
+_STANDARD, _NULL, _NON_NULL, _BEFORE, _WITHIN, _ACTIVE, _INACTIVE, _ROWS = range(8)
+# A floor on a group's chance of being active, so that Lfdrs within it remain defined.
+LEAST_ACTIVE = 1e-150
+
+
+@entry_point
+def average_scores(
+    blocks: Blocks, prior: Prior, states: Floats, first: int, stop: int, group: Floats, within: Floats
+) -> None:
+    """For these blocks, the mean Lfdr of each group, and Lfdrs within that make the overall ones means."""
+    quadratics = np.empty((len(states), term_count(prior), 3))
+    log_lambdas = np.empty((len(states), len(blocks.class_sizes)))
+    for draw in range(len(states)):
+        fill_quadratics(states[draw], prior, quadratics[draw])
+        fill_log_lambdas(states[draw], blocks.class_sizes, log_lambdas[draw])
+    odds, work = np.zeros((term_count(prior) + 1, blocks.longest)), np.empty((_ROWS, blocks.longest))
+
+    for block in range(first, stop):
+        low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
+        start, end = blocks.unit_offsets[low], blocks.unit_offsets[high]
+        sums, active = np.zeros(end - start), np.zeros(high - low)
+        for draw in range(len(states)):
+            _posterior(blocks, block, states[draw], quadratics[draw], log_lambdas[draw], odds, work)
+            for j in range(end - start):
+                sums[j] += work[_WITHIN, j]
+            for unit in range(high - low):
+                active[unit] += work[_ACTIVE, unit]
+                group[low + unit] += work[_INACTIVE, unit]
+        for unit in range(low, high):
+            group[unit] /= len(states)
+            for j in range(blocks.unit_offsets[unit], blocks.unit_offsets[unit + 1]):
+                # Rounding differs by place, and tied z must stay tied.
+                tied = j > blocks.unit_offsets[unit] and blocks.z[j] == blocks.z[j - 1]
+                within[j] = within[j - 1] if tied else min(sums[j - start] / active[unit - low], 1.0)
+
+
+@compiled
+def expected_tallies(blocks: Blocks, prior: Prior, state: Floats, tallies: Floats, active: Floats) -> float:
+    """Add to the tallies by term and the active groups by size class. Returns the log-likelihood."""
+    quadratics, log_lambdas = np.empty((len(tallies), 3)), np.empty(len(active))
+    fill_quadratics(state, prior, quadratics)
+    fill_log_lambdas(state, blocks.class_sizes, log_lambdas)
+    odds, work = np.zeros((len(tallies) + 1, blocks.longest)), np.empty((_ROWS, blocks.longest))
+    total = 0.0
+    for block in range(len(blocks.block_offsets) - 1):
+        total += _posterior(blocks, block, state, quadratics, log_lambdas, odds, work)
+        low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
+        for unit in range(low, high):
+            active[blocks.unit_classes[unit]] += work[_ACTIVE, unit - low]
+        _tally(blocks.unit_offsets[high] - blocks.unit_offsets[low], odds, work, tallies)
+    return total + log_chance_all_inactive(blocks, state, prior)
+
+
+@compiled
+def _posterior(
+    blocks: Blocks,
+    block: int,
+    state: Floats,
+    quadratics: Floats,
+    log_lambdas: Floats,
+    odds: Floats,
+    work: Floats,
+) -> float:
+    """Fill the working rows for one block. Returns its sum of log(1 + lambda P).
+
+    _WITHIN and _NON_NULL end as the chances that the group is active and the member null, or non-null.
+    They are built from the chance of a non-null before and after each member, which cannot overflow.
+    """
+    low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
+    base = blocks.unit_offsets[low]
+    z, top = blocks.z[base : blocks.unit_offsets[high]], odds[len(quadratics)]
+    null, non_null, before, within = work[_NULL], work[_NON_NULL], work[_BEFORE], work[_WITHIN]
+    fill_odds(z, state, quadratics, work[_STANDARD], odds)
+    for j in range(len(z)):
+        null[j] = 1 / (1 + top[j])
+        non_null[j] = top[j] * null[j]
+
+    total = 0.0
+    for unit in range(low, high):
+        start, end = blocks.unit_offsets[unit] - base, blocks.unit_offsets[unit + 1] - base
+        log_odds, product, any_so_far = log_lambdas[blocks.unit_classes[unit]], 1.0, 0.0
+        for j in range(start, end):
+            place = np.uint64(j)
+            if top[place] >= CAPPED_ODDS:
+                lacking = uncap(j, work[_STANDARD], quadratics, odds)
+                null[place] = math.exp(-lacking) / top[place]
+                log_odds += lacking
+            product *= 1 + top[place]
+            if product > 1e30:
+                log_odds, product = log_odds + math.log(product), 1.0
+            before[place] = any_so_far
+            any_so_far = any_so_far * null[place] + non_null[place]
+        log_odds += math.log(product * any_so_far)
+
+        smaller = math.exp(-abs(log_odds))
+        likelier, rarer = 1 / (1 + smaller), smaller / (1 + smaller)
+        active = likelier if log_odds > 0 else max(rarer, LEAST_ACTIVE)
+        work[_ACTIVE, unit - low], work[_INACTIVE, unit - low] = active, rarer if log_odds > 0 else likelier
+        total += max(log_odds, 0.0) + math.log(1 + smaller)
+
+        scale, any_after = active / any_so_far, 0.0
+        for j in range(end - 1, start - 1, -1):
+            place = np.uint64(j)
+            within[place] = null[place] * ((before[place] + any_after * (1 - before[place])) * scale)
+            any_after = any_after * null[place] + non_null[place]
+            non_null[place] *= scale
+    return total
+
+
+@summing
+def _tally(length: int, odds: Floats, work: Floats, tallies: Floats) -> None:
+    standard, non_null, top = work[_STANDARD], work[_NON_NULL], odds[len(tallies)]
+    for term in range(len(tallies)):
+        count, total, squares = 0.0, 0.0, 0.0
+        for j in range(length):
+            share = non_null[j] * ((odds[term + 1, j] - odds[term, j]) / top[j])
+            count += share
+            total += share * standard[j]
+            squares += share * standard[j] * standard[j]
+        tallies[term, 0] += count
+        tallies[term, 1] += total
+        tallies[term, 2] += squares

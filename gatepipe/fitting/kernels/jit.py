@@ -1,0 +1,64 @@
+"""Decorators that compile with numba, and the cache of what they compile."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-adds only: the other fast-math flags would break rounding tricks and infinities.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function) -> Function:
+    """For functions that only compiled code calls."""
+    return cast(Function, numba.njit(**_INTERNAL)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For the body of a loop that must vectorise, which a call would prevent."""
+    return cast(Function, numba.njit(**_INTERNAL, forceinline=True)(function))
+
+
+def summing(function: Function) -> Function:
+    """For sums, which vectorise only if their terms may be reordered."""
+    return cast(Function, numba.njit(**_INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}})(function))
+
+
+def entry_point(function: Function) -> Function:
+    """For functions that Python calls. Their machine code, callees included, is cached."""
+    folder = cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
+    finally:
+        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A folder for this code on this kind of processor, or None if nowhere can be written.
+
+    numba would miss an edit to a callee in another file, and jobs on unlike nodes could overwrite each
+    other's entries. In a folder named for both, any two writers write the same thing.
+    """
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {binding.get_host_cpu_name()}".encode())
+    digest.update(binding.get_host_cpu_features().flatten().encode())
+    for source in [*sorted(here.glob("*.py")), here.parent / "draws.py"]:
+        digest.update(source.read_bytes())
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("gatepipe")) / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None

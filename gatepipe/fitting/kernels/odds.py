@@ -1,0 +1,88 @@
+"""Each hypothesis's odds of being non-null, term by term.
+
+A term is a component, or in a folded model its mirror image. The log2 of its odds is a quadratic in z.
+"""
+
+import math
+
+import numpy as np
+
+from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2, SCALARS
+from gatepipe.fitting.kernels.jit import compiled
+from gatepipe.fitting.kernels.problem import Blocks, Prior
+from gatepipe.fitting.kernels.vector_math import LOG_2, MAX_EXPONENT, exp2, log, one_minus_exp2
+from gatepipe.model.data import Floats
+
+CAPPED_ODDS = 2.0**MAX_EXPONENT
+_RESCALED_EXPONENT = 800.0
+
+
+@compiled
+def term_count(prior: Prior) -> int:
+    return prior.components * (2 if prior.folded else 1)
+
+
+@compiled
+def fill_quadratics(state: Floats, prior: Prior, quadratics: Floats) -> None:
+    count = prior.components
+    prior_odds = state[PI2] / (1 - state[PI2]) / (2 if prior.folded else 1)
+    for term in range(len(quadratics)):
+        k = SCALARS + term % count
+        effect, variance = state[k + count] * (1 if term < count else -1), state[k + 2 * count]
+        quadratics[term, 0] = 0.5 * (1 - 1 / variance) / LOG_2
+        quadratics[term, 1] = effect / variance / LOG_2
+        constant = math.log(prior_odds * state[k] / math.sqrt(variance)) - 0.5 * effect * effect / variance
+        quadratics[term, 2] = constant / LOG_2
+
+
+@compiled
+def fill_log_lambdas(state: Floats, sizes: Floats, log_lambdas: Floats) -> None:
+    log_odds, log_null = math.log(state[PI1] / (1 - state[PI1])), math.log1p(-state[PI2])
+    log2_null = log_null / LOG_2
+    for c in range(len(sizes)):
+        log_lambdas[c] = log_odds + sizes[c] * log_null - log(one_minus_exp2(sizes[c] * log2_null))
+
+
+@compiled
+def fill_odds(z: Floats, state: Floats, quadratics: Floats, standard: Floats, odds: Floats) -> None:
+    """Standardise z, and put the summed odds of the first t terms in row t. Row 0 stays 0."""
+    mean, scale = state[NULL_MEAN], 1 / state[NULL_SD]
+    for j in range(len(z)):
+        standard[j] = (z[j] - mean) * scale
+    for term in range(len(quadratics)):
+        a, b, c = quadratics[term, 0], quadratics[term, 1], quadratics[term, 2]
+        for j in range(len(z)):
+            odds[term + 1, j] = odds[term, j] + exp2((a * standard[j] + b) * standard[j] + c)
+
+
+@compiled
+def uncap(j: int, standard: Floats, quadratics: Floats, odds: Floats) -> float:
+    """Put capped odds back in proportion. Returns the log of the factor that they still lack."""
+    u, top = standard[j], -np.inf
+    for term in range(len(quadratics)):
+        top = max(top, (quadratics[term, 0] * u + quadratics[term, 1]) * u + quadratics[term, 2])
+    for term in range(len(quadratics)):
+        exponent = (quadratics[term, 0] * u + quadratics[term, 1]) * u + quadratics[term, 2]
+        odds[term + 1, j] = odds[term, j] + exp2(exponent - top + _RESCALED_EXPONENT)
+    return (top - _RESCALED_EXPONENT) * LOG_2
+
+
+@compiled
+def standard_totals(blocks: Blocks, state: Floats) -> tuple[float, float]:
+    """The sum and the sum of squares of all standardised z."""
+    count, mean, sd = len(blocks.z), state[NULL_MEAN], state[NULL_SD]
+    squares = blocks.z_squares - 2 * mean * blocks.z_sum + count * mean * mean
+    return (blocks.z_sum - count * mean) / sd, squares / (sd * sd)
+
+
+@compiled
+def log_chance_all_inactive(blocks: Blocks, state: Floats, prior: Prior) -> float:
+    """The log-likelihood, but for each group's log(1 + lambda P)."""
+    per_hypothesis = math.log((2 if prior.folded else 1) / (state[NULL_SD] * math.sqrt(2 * math.pi)))
+    inactive = blocks.class_offsets[-1] * math.log1p(-state[PI1])
+    return inactive + len(blocks.z) * per_hypothesis - 0.5 * standard_totals(blocks, state)[1]
+
+
+@compiled
+def softplus(x: float) -> float:
+    return max(x, 0.0) + math.log1p(math.exp(-abs(x)))

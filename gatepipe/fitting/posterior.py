@@ -1,0 +1,97 @@
+"""From draws to scores."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy.special import ndtr
+
+from gatepipe.fitting.draws import (
+    SCALARS,
+    Draws,
+    as_parameters,
+    order_components,
+    split_components,
+    to_standard_scale,
+)
+from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, average_scores
+from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.threads import share_blocks
+from gatepipe.model.data import Floats, GroupedData
+from gatepipe.model.parameters import Parameters
+from gatepipe.model.scores import Scores, expit, group_odds_and_within, score
+from gatepipe.model.spec import Model
+
+AVERAGED_DRAWS = 400
+# Past this size the posterior is so narrow that a quarter of those draws do as well.
+_LARGE = 100_000
+
+
+def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs, threads: int = 1) -> Scores:
+    if gibbs.scores == "plug_in":
+        return score(data, posterior_medians(draws), model.alternative)
+    count = AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4
+    if model.alternative == "two-sided":
+        group, within = _average(data, draws.spaced_rows(count), model, threads)
+    else:
+        group, within = average_directed(data, draws.spaced(count), model.alternative)
+    return Scores(data, point_estimate(draws), model.alternative, group, within)
+
+
+def posterior_medians(draws: Draws) -> Parameters:
+    """The paper's estimate: components ordered by mean, and weights renormalised."""
+    return as_parameters(np.median(order_components(draws.pooled, draws.signed), axis=0), draws.signed)
+
+
+def point_estimate(draws: Draws) -> Parameters:
+    """One set of parameters to stand for the posterior.
+
+    Spare components wander, so that the k-th smallest mean is a different component from draw to draw,
+    and the medians can describe a mixture that no draw resembles. Where they do, this takes the
+    components from the most typical draw.
+    """
+    rows = order_components(draws.spaced_rows(AVERAGED_DRAWS), draws.signed)
+    medians = np.median(order_components(draws.pooled, draws.signed), axis=0)
+    candidates = np.vstack([medians, rows])
+    candidates[:, :SCALARS] = medians[:SCALARS]
+    roots = np.sqrt(_alternative_densities(candidates, draws.signed))
+    distances = np.square(roots - np.sqrt(np.mean(roots[1:] ** 2, axis=0))).sum(axis=1)
+    return as_parameters(candidates[distances.argmin()], draws.signed)
+
+
+def _alternative_densities(rows: Floats, signed: bool) -> Floats:
+    """Each row's chance of a non-null z in each cell of a grid that is fine near the null."""
+    weights, means, variances = (part[..., None] for part in split_components(to_standard_scale(rows)))
+    edges = 4 * np.sinh(np.linspace(-4, 4, 65))
+    edges[[0, -1]] = -np.inf, np.inf
+    cells = (weights * np.diff(ndtr((edges - means) / np.sqrt(variances)))).sum(axis=1) / weights.sum(axis=1)
+    return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
+
+
+def _average(data: GroupedData, rows: Floats, model: Model, threads: int) -> tuple[Floats, Floats]:
+    blocks, prior, states = (
+        cut_into_blocks(data, pieces=False),
+        flat_prior(data, model),
+        to_standard_scale(rows),
+    )
+    group, within = np.zeros(data.group_count), np.empty(len(data.z))
+    shares = share_blocks(blocks, threads)
+    with ThreadPoolExecutor(len(shares)) as pool:
+        list(pool.map(lambda share: average_scores(blocks, prior, states, *share, group, within), shares))
+    return group, within
+
+
+def average_directed(data: GroupedData, draws: list[Parameters], alternative: str) -> tuple[Floats, Floats]:
+    """The same averages in NumPy, for any alternative."""
+    inactive, active, null_in_active = (
+        np.zeros(data.group_count),
+        np.zeros(data.group_count),
+        np.zeros(len(data.z)),
+    )
+    for parameters in draws:
+        log_odds, within = group_odds_and_within(data, parameters, alternative)
+        chance = np.maximum(expit(log_odds), LEAST_ACTIVE)
+        inactive += expit(-log_odds)
+        active += chance
+        null_in_active += data.spread(chance) * within
+    return inactive / len(draws), np.minimum(null_in_active / data.spread(active), 1.0)

@@ -1,0 +1,57 @@
+"""How to fit. Standard library only: the Snakefile imports this."""
+
+from dataclasses import dataclass
+
+from gatepipe.model.checks import check_choice, check_count, check_positive
+from gatepipe.model.messages import InputError
+
+SEED = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gibbs:
+    """Sample the posterior. Each chain drops `burn_in` sweeps, then keeps `draws` that lie `thin` apart.
+
+    variant: "exact", or "published" for the paper's biased sampler.
+    scores: "averaged" over the draws, or "plug_in" at the posterior medians.
+    require_convergence: raise an error, not a warning, if the chains fail their checks.
+    """
+
+    chains: int = 4
+    burn_in: int = 1000
+    draws: int = 1000
+    thin: int = 2
+    variant: str = "exact"
+    scores: str = "averaged"
+    require_convergence: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("chains", self.chains, 1, 1000)
+        check_count("burn_in", self.burn_in, 0)
+        check_count("draws", self.draws, 1, 10_000_000)
+        check_count("thin", self.thin, 1)
+        check_choice("variant", self.variant, ("exact", "published"))
+        check_choice("scores", self.scores, ("averaged", "plug_in"))
+        if not isinstance(self.require_convergence, bool):
+            raise InputError(f"require_convergence is {self.require_convergence!r}. Set it to true or false.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class EM:
+    """Find the posterior mode from several starts.
+
+    A run stops when an iteration raises the objective by less than `tolerance` per hypothesis.
+    """
+
+    starts: int = 8
+    max_iterations: int = 1000
+    tolerance: float = 1e-9
+
+    def __post_init__(self) -> None:
+        check_count("starts", self.starts, 1)
+        check_count("max_iterations", self.max_iterations, 1)
+        check_positive("tolerance", self.tolerance)
+
+
+def check_seed(seed: object) -> None:
+    check_count("seed", seed, 0)
