@@ -1,5 +1,6 @@
 """Turn columns of any type into the text of groups and ids."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -63,6 +64,18 @@ def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> np.ndarray:
     repeated = np.zeros(len(ids), dtype=bool)
     repeated[rows[order[1:][np.diff(pairs[order]) == 0]]] = True
     return repeated
+
+
+def lookalike_pair(labels: pa.ChunkedArray) -> tuple[str, str] | None:
+    """Two labels that differ only in their kind of space, or in how an accent is composed."""
+    if pc.all(pc.string_is_ascii(labels), min_count=0).as_py():
+        return None
+    seen: dict[str, str] = {}
+    for label in labels.unique().drop_null().to_pylist():
+        look = " ".join(unicodedata.normalize("NFC", label).replace("\u200b", "").split())
+        if seen.setdefault(look, label) != label:
+            return seen[look], label
+    return None
 
 
 def _codes(labels: pa.ChunkedArray) -> np.ndarray:

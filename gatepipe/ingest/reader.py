@@ -11,7 +11,7 @@ import pyarrow as pa
 from gatepipe.ingest.columns import Columns, FileOptions, option
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.ingest.formats import Format, detect_format
-from gatepipe.ingest.labels import group_labels, id_labels, repeated_ids
+from gatepipe.ingest.labels import group_labels, id_labels, lookalike_pair, repeated_ids
 from gatepipe.ingest.table import Table, listed, shown
 from gatepipe.ingest.text import read_text
 from gatepipe.ingest.z_scores import z_scores
@@ -88,7 +88,7 @@ def _interpret(table: Table, columns: Columns, options: FileOptions) -> Dataset:
         raise InputError("The table has a header but no rows. Check that it was saved completely.")
     z, notices = z_scores(table, columns, options.decimal)
     groups = group_labels(table, columns)
-    notices += _missing_group_notices(table, columns, groups, z)
+    notices += _missing_group_notices(table, columns, groups, z) + _lookalike_notices(groups)
     ids = id_labels(table, columns)
     if ids is None:
         ids = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string())
@@ -116,6 +116,16 @@ def _missing_group_notices(
         f"To test them, fill in {names} on every row."
     )
     return [Notice("missing_group", message)]
+
+
+def _lookalike_notices(groups: pa.ChunkedArray) -> list[Notice]:
+    if not (pair := lookalike_pair(groups)):
+        return []
+    message = (
+        f"The labels {pair[0]!a} and {pair[1]!a} look the same but are two groups. "
+        "If they are one, spell them alike."
+    )
+    return [Notice("lookalike_groups", message)]
 
 
 def _duplicate_id_notices(table: Table, ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> list[Notice]:

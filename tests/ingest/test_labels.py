@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 from gatepipe.ingest.reader import read
 
@@ -12,6 +13,15 @@ def test_labels_stay_text(saved):
 
 def test_padding_does_not_split_a_group(saved):
     assert read(saved("group,z\na,1\na ,1\n\u00a0a,1\n")).groups.tolist() == ["a"] * 3
+
+
+@pytest.mark.parametrize("labels", [["New York", "New\u00a0York"], ["Z\u00fcrich", "Zu\u0308rich"]])
+def test_labels_that_differ_invisibly_are_kept_and_noted(labels, saved):
+    dataset = read(saved("group,z\n" + "".join(f"{label},1\n" for label in labels)))
+    assert dataset.groups.tolist() == labels
+    (notice,) = dataset.warnings
+    assert notice.code == "lookalike_groups"
+    assert ascii(labels[1]) in notice.message
 
 
 def test_several_columns_make_one_group_without_collisions(saved):
