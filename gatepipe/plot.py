@@ -1,0 +1,20 @@
+"""The report's plots. Each takes a Result and an optional Matplotlib `ax`, and returns the axes."""
+
+from gatepipe.report.plots.chains import ranks, traces
+from gatepipe.report.plots.grouping import group_effect, groups, lfdr
+from gatepipe.report.plots.methods import alpha_curves, discoveries, overlap
+from gatepipe.report.plots.model import density, group_spread, qq
+
+__all__ = [
+    "alpha_curves",
+    "density",
+    "discoveries",
+    "group_effect",
+    "group_spread",
+    "groups",
+    "lfdr",
+    "overlap",
+    "qq",
+    "ranks",
+    "traces",
+]

@@ -1,0 +1,51 @@
+"""The distribution of all z under a fit, averaged over its draws where it has them."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from gatepipe.model.data import Floats
+from gatepipe.model.parameters import Parameters, non_null_share
+
+if TYPE_CHECKING:
+    from gatepipe.fitting.fit import Fit
+
+DRAWS = 50
+
+
+def plausible_parameters(fit: "Fit", count: int) -> list[Parameters]:
+    """Up to `count` posterior draws, or the one estimate of a fit that has none."""
+    return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
+
+
+class FittedMixture:
+    """One long normal mixture, with the null and every component of each draw."""
+
+    def __init__(self, fit: "Fit") -> None:
+        sizes, runs = fit.scores.data.size_classes
+        draws = plausible_parameters(fit, DRAWS)
+        parts: list[Any] = []
+        for draw in draws:
+            share = np.average(non_null_share(draw.pi1, draw.pi2, sizes), weights=sizes * np.diff(runs))
+            parts.append([[1 - share], [draw.null_mean], [draw.null_sd], [1.0]])
+            parts.append([share * draw.weights, draw.means, np.sqrt(draw.variances), 0 * draw.weights])
+        weights, self.means, self.sds, is_null = np.concatenate(parts, axis=1)
+        self.weights, self.is_null = weights / len(draws), is_null == 1
+        self.signed = fit.parameters.signed
+
+    def densities(self, z: Floats) -> tuple[Floats, Floats]:
+        """The null part and the non-null part."""
+        images = (z,) if self.signed else (z, -z)
+        heights = np.sum([np.exp(-0.5 * self._standard(image) ** 2) for image in images], axis=0)
+        heights *= self.weights / (self.sds * np.sqrt(2 * np.pi))
+        return heights[:, self.is_null].sum(axis=1), heights[:, ~self.is_null].sum(axis=1)
+
+    def quantiles(self, shares: Floats, limits: tuple[float, float]) -> Floats:
+        """NaN where the quantile lies outside `limits`."""
+        grid = np.linspace(*limits, 600)
+        below = ndtr(self._standard(grid)) - (0 if self.signed else ndtr(self._standard(-grid)))
+        return np.interp(shares, below @ self.weights, grid, left=np.nan, right=np.nan)
+
+    def _standard(self, z: Floats) -> Floats:
+        return (z[:, None] - self.means) / self.sds

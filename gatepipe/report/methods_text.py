@@ -1,0 +1,101 @@
+"""A methods paragraph, written from the settings that a result was really made with."""
+
+from typing import TYPE_CHECKING
+
+from gatepipe import __version__
+from gatepipe.fitting.settings import EM
+from gatepipe.model.spec import Model, Priors
+from gatepipe.report import numbers
+from gatepipe.report.findings import convergence, scope
+
+if TYPE_CHECKING:
+    from gatepipe.fitting.fit import Fit
+    from gatepipe.result import Result
+
+_SIDES = {
+    "two-sided": "two-sided",
+    "greater": "one-sided, for positive effects",
+    "less": "one-sided, for negative effects",
+}
+
+
+def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
+    fit, data = result.fit, result.scores.data
+    left_out = data.row_count - len(data.z)
+    sentences = [
+        "The data were simulated." if simulated else "",
+        f"We tested {scope(result)} with the GATE methods of Sarkar and Zhao (arXiv:1712.05014), "
+        f"as implemented in gatepipe {__version__}.",
+        f"We left out {numbers.count(left_out, 'row')} with no statistic or no group." if left_out else "",
+        f"Tests were {_SIDES[fit.model.alternative]}."
+        if fit.model.signed
+        else "The statistics had no sign, so the model was folded and fitted to |z|.",
+        _null(fit),
+        _alternative(fit.model),
+        _fitting(fit),
+        convergence(result),
+        _decisions(result),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _null(fit: "Fit") -> str:
+    mean, sd = fit.parameters.null_mean, fit.parameters.null_sd
+    if fit.model.null_model == "theoretical":
+        return "Null z-scores were taken to be standard normal."
+    if fit.model.null_model == "empirical":
+        return (
+            "The normal null distribution was estimated with the rest of the model "
+            f"(mean {numbers.number(mean)}, standard deviation {numbers.number(sd)})."
+        )
+    return f"Null z-scores were taken to be normal with mean {mean:g} and standard deviation {sd:g}."
+
+
+def _alternative(model: Model) -> str:
+    variance = (
+        "estimated variance" if model.variance == "free" else f"{model.variance:g} times the null's variance"
+    )
+    distance = f" and a mean at least {model.min_effect:g} null standard deviations from the null's"
+    components = "one normal component with" if model.components == 1 else ""
+    components = components or f"a mixture of {model.components} normal components, each with"
+    changed = [
+        f"{name} = {value}" for name, value in vars(model.priors).items() if value != vars(Priors())[name]
+    ]
+    return (
+        f"Non-null z-scores were modelled as {components} {variance}{distance if model.min_effect else ''}. "
+        f"Priors were gatepipe's defaults{', except ' + '; '.join(changed) if changed else ''}."
+    )
+
+
+def _fitting(fit: "Fit") -> str:
+    method = fit.method
+    if isinstance(method, EM):
+        return (
+            f"The model was fitted by EM from {numbers.count(method.starts, 'start')} (seed {fit.seed}), "
+            "and local false discovery rates (Lfdrs) were computed at the estimates."
+        )
+    sampler = {
+        "exact": "an exact Gibbs sampler",
+        "published": "the Gibbs sampler as published, which does not sample the model's exact posterior",
+    }[method.variant]
+    scores = {"averaged": "averaged over posterior draws", "plug_in": "computed at the posterior medians"}
+    thinning = f", thinned by {method.thin}" if method.thin > 1 else ""
+    return (
+        f"The model was fitted with {sampler} ({numbers.count(method.chains, 'chain')} of "
+        f"{numbers.count(method.draws, 'draw')}{thinning}, after "
+        f"{numbers.count(method.burn_in, 'burn-in sweep')}; seed {fit.seed}), and local "
+        f"false discovery rates (Lfdrs) were {scores[method.scores]}."
+    )
+
+
+def _decisions(result: "Result") -> str:
+    levels, counts = result.levels, result.rejections
+    groups = {name: int(result.decisions[name].group_mask.sum()) for name in ("gate1", "gate2")}
+    cap = f" Neither could reject a hypothesis with an Lfdr above {levels.max_lfdr:g}."
+    return (
+        f"GATE 1, at a posterior false discovery rate (FDR) of {levels.alpha:g}, rejected "
+        f"{numbers.hypotheses(counts['gate1'])} in {numbers.count(groups['gate1'], 'group')}. "
+        f"GATE 2 selected {numbers.count(groups['gate2'], 'group')} at a between-group posterior FDR of "
+        f"{levels.group_level:g}, and rejected {numbers.hypotheses(counts['gate2'])} at a selective "
+        f"posterior FDR of {levels.alpha:g}.{cap if levels.max_lfdr < 1 else ''}"
+    )

@@ -1,0 +1,1 @@
+"""The plots. `gatepipe.plot` makes them public."""

@@ -1,0 +1,138 @@
+"""Plots of what the groups contribute."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from gatepipe.model.data import Floats, GroupedData, Ints
+from gatepipe.model.messages import InputError
+from gatepipe.model.parameters import log_lambda
+from gatepipe.report import numbers
+from gatepipe.report.lettering import literal
+from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, z_label, z_limits
+from gatepipe.report.ranking import ranked_groups, spaced_members
+from gatepipe.report.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+TOP_GROUPS = 10
+MAX_MEMBERS = 300
+MAX_POINTS = 20_000
+EVIDENCE = LinearSegmentedColormap.from_list("evidence", [AMBER, "#B8B8B8", BLUE])
+
+
+def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | None = None) -> Axes:
+    """The z-scores in the groups named by `labels`, or else in the ten with the most GATE 1 discoveries."""
+    scores, data = result.scores, result.scores.data
+    shown = ranked_groups(result)[:TOP_GROUPS] if labels is None else _find_groups(data, labels)
+    ax = axes_or_new(ax)
+    members = [spaced_members(scores, group, MAX_MEMBERS) for group in shown]
+    row = np.repeat(np.arange(len(shown)), [len(places) for places in members])
+    places = np.concatenate(members)
+    y = row + np.random.default_rng(0).uniform(-0.25, 0.25, len(row)) * (data.sizes[shown][row] > 3)
+    limits, chosen = z_limits(scores), result.decisions["gate1"].chosen
+    z, found = np.clip(data.z[places], *limits), chosen[places]
+    dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 3, "mew": 0, "clip_on": False}
+    ax.axvline(scores.parameters.null_mean, color=FAINT, linewidth=0.8)
+    ax.plot(z[found], y[found], color=BLUE, alpha=0.85, label="GATE 1 discovery", zorder=3, **dots)
+    ax.plot(z[~found], y[~found], color=FAINT, label="Other", **dots)
+
+    ax.set_yticks(range(len(shown)))
+    texts, fonts = zip(*(literal(label, 20) for label in data.labels[data.label_places[shown]]), strict=True)
+    ax.set_yticklabels(texts)
+    for tick, font in zip(ax.get_yticklabels(), fonts, strict=True):
+        tick.update(font)
+    for place, (total, size) in enumerate(zip(data.sum(chosen)[shown], data.sizes[shown], strict=True)):
+        ax.text(
+            1.03, place, f"{total:,} of {size:,}", va="center", transform=ax.get_yaxis_transform(), **NOTE
+        )
+    ax.set(xlim=limits, ylim=(len(shown) - 0.5, -0.5), xlabel=z_label(scores, data.z[places], limits))
+    if data.sizes[shown].max() > MAX_MEMBERS:
+        ax.set_xlabel(f"{ax.get_xlabel()}\nLarge groups show {MAX_MEMBERS} evenly spaced members")
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="y", color=RULE)
+    ax.spines["left"].set_visible(False)
+    legend_above(ax)
+    return ax
+
+
+def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
+    """Lfdr against z, coloured by the posterior probability that the hypothesis's group is active."""
+    scores, ax = result.scores, axes_or_new(ax)
+    limits = z_limits(scores)
+    z = np.clip(scores.data.z, *limits)
+    shown = _one_per_cell((z - limits[0]) / (limits[1] - limits[0]), scores.overall)
+    active = 1 - scores.group[np.searchsorted(scores.data.offsets, shown, side="right") - 1]
+    points = ax.scatter(
+        z[shown], scores.overall[shown], 7, active, cmap=EVIDENCE, vmin=0, vmax=1, linewidths=0, clip_on=False
+    )
+    points.set_rasterized(len(shown) > 1000)
+    found = scores.overall[result.decisions["gate1"].chosen]
+    if len(found):
+        label = f"GATE 1 discoveries have an Lfdr up to {numbers.number(found.max(), 2)}"
+        ax.axhline(found.max(), color=INK, linewidth=0.8, linestyle="--", label=label)
+        legend_above(ax)
+    ax.set(xlim=limits, ylim=(-0.02, 1.02), xlabel=z_label(scores, scores.data.z, limits), ylabel="Lfdr")
+    bar = ax.figure.colorbar(points, cax=ax.inset_axes((1.04, 0.1, 0.03, 0.8)), ticks=[0, 0.5, 1])
+    bar.set_label("Chance that the group is active")
+    bar.ax.spines[:].set_visible(False)
+    return ax
+
+
+def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
+    """lambda at each group size: the factor by which the model scales a group's odds of being active."""
+    fitted, ax = result.scores.parameters, axes_or_new(ax)
+    sizes, runs = result.scores.data.size_classes
+    pi1 = float(np.clip(fitted.pi1, 1e-300, 1 - 1e-16))
+    curve = np.unique(np.geomspace(1, max(sizes[-1], 10), 200).round().astype(np.int64))
+    # The axis holds the exponent, since lambda itself underflows in large groups.
+    on_curve, on_sizes = (log_lambda(pi1, fitted.pi2, n) / np.log(10) for n in (curve, sizes))
+    ax.axhline(0, color=MUTED, linewidth=0.8, linestyle="--", label="No group effect")
+    ax.plot(curve, on_curve, color=BLUE, linewidth=1)
+    area = 10 + 110 * np.sqrt(np.diff(runs) / np.diff(runs).max())
+    ax.scatter(sizes, on_sizes, area, BLUE, alpha=0.55, linewidths=0, label="Sizes in the data")
+    ax.set(xscale="log", xlabel="Group size (a larger dot is a commoner size)", ylabel="Group effect, λ")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if curve[-1] < 500 else (1,)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda size, _: numbers.count(size) if size >= 1 else ""))
+    ax.xaxis.set_minor_locator(NullLocator())
+    _exponent_axis(ax, min(on_curve.min(), -1), max(on_curve.max(), 1))
+    legend_above(ax)
+    return ax
+
+
+def _exponent_axis(ax: Axes, low: float, high: float) -> None:
+    if high - low < 15:
+        ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    else:
+        ax.set_yscale("asinh", linear_width=1.5)
+        steps = np.outer(10 ** np.arange(8), [1, 3] if low > -2000 else [1]).ravel()
+        ax.set_yticks([tick for tick in np.concatenate([-steps, [0], steps]) if low <= tick <= high])
+        ax.yaxis.set_minor_locator(NullLocator())
+    ax.set_ylim(1.1 * low - 0.2, 1.1 * high + 0.2)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda exponent, _: numbers.power_of_ten(round(exponent))))
+
+
+def _one_per_cell(x: Floats, y: Floats) -> Ints:
+    """The points to draw, in random order. Of very many, one for each small cell of the unit square."""
+    order = np.random.default_rng(0).permutation(len(x))
+    if len(x) <= MAX_POINTS:
+        return order
+    cells = (x * 240).astype(np.int64) * 161 + (y * 160).astype(np.int64)
+    last = np.full(241 * 161, -1)
+    last[cells[order]] = np.arange(len(order))
+    return order[np.sort(last[last >= 0])]
+
+
+def _find_groups(data: GroupedData, labels: Sequence[Any]) -> Ints:
+    wanted = pd.Index([labels] if isinstance(labels, str) else list(labels), tupleize_cols=False)
+    places = data.labels.get_indexer(wanted)
+    if not len(places) or (places < 0).any():
+        problem = f"names {wanted[places < 0][0]!r}, which is not a group" if len(places) else "is empty"
+        raise InputError(f"labels {problem}. Use labels from result.groups, or leave it out.")
+    return np.argsort(data.label_places)[places]

@@ -1,0 +1,82 @@
+"""Plots that compare the methods."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.comparison import shared_discoveries
+from gatepipe.report.curves import discoveries_by_level
+from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
+from gatepipe.report.style import BLUE, FAINT, INK, METHOD_STYLES, RULE
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+CAVEAT_KEY = "† may not keep its error rate"
+SHARES = LinearSegmentedColormap.from_list("shares", ["#FFFFFF", "#BBDCEF", "#005A8E"])
+
+
+def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
+    """Each method's discoveries, split by whether GATE 1 makes them too."""
+    ax, names = axes_or_new(ax), list(result.decisions)
+    shared = shared_discoveries(result.decisions)
+    totals, common = shared.diagonal(), shared[names.index("gate1")]
+    rows = np.argsort(np.argsort(-totals, kind="stable"))
+    ax.barh(rows, common, 0.68, color=BLUE, label="Shared with GATE 1")
+    rest = ax.barh(rows, totals - common, 0.68, left=common, color=FAINT, label="Not shared")
+    ax.bar_label(rest, [f"{total:,}" for total in totals], padding=3, fontsize="small")
+    ax.set_yticks(rows, [_label(name) for name in names])
+    ax.set(xlim=(0, 1.16 * max(totals.max(), 1)), ylim=(len(names) - 0.4, -0.6))
+    ax.set_xlabel(f"Discoveries  ({CAVEAT_KEY})")
+    ax.tick_params(axis="y", length=0)
+    count_ticks(ax.xaxis)
+    legend_above(ax)
+    return ax
+
+
+def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
+    """Each method's discoveries at levels up to twice the chosen alpha. eta keeps its ratio to alpha."""
+    ax = axes_or_new(ax)
+    alphas, counts = discoveries_by_level(result)
+    ax.axvline(result.levels.alpha, color=RULE, linewidth=4, zorder=0)
+    for name in sorted(counts, key=lambda name: -counts[name][-1]):
+        main = name in ("gate1", "gate2")
+        line: dict[str, Any] = METHOD_STYLES[name].line | {"label": _label(name)}
+        ax.plot(alphas, counts[name], linewidth=2 if main else 1, markersize=3.5, zorder=2 + main, **line)
+    top = max(1, *(max(values) for values in counts.values()))
+    ax.set(xlim=(0, None), ylim=(-0.02 * top, 1.04 * top), ylabel="Discoveries")
+    ax.set_xlabel(f"Level, alpha (chosen: {result.levels.alpha:g})")
+    ax.locator_params(axis="x", nbins=5)
+    count_ticks(ax.yaxis)
+    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, frameon=False)
+    ax.set_title(CAVEAT_KEY, loc="left", **NOTE)
+    return ax
+
+
+def overlap(result: "Result", ax: Axes | None = None) -> Axes:
+    """The percentage of each row's discoveries that the method in each column makes too."""
+    ax, shared = axes_or_new(ax), shared_discoveries(result.decisions)
+    if not shared.any():
+        return explain_absence(ax, "No method makes a discovery,\nso there is no overlap to show.")
+    totals = shared.diagonal()[:, None]
+    shares = 100 * shared // np.maximum(totals, 1)  # rounded down, so that 100 means all
+    edges = np.arange(len(shares) + 1) - 0.5
+    ax.pcolormesh(edges, edges, shares, cmap=SHARES, vmin=0, vmax=100, edgecolors="white", linewidth=0.6)
+    for (row, column), share in np.ndenumerate(shares):
+        text, color = str(share) if totals[row] else "·", "white" if share > 72 else INK
+        ax.text(column, row, text, color=color, ha="center", va="center", size="x-small", in_layout=False)
+    labels = [_label(name) for name in result.decisions]
+    ax.set_xticks(range(len(labels)), labels, rotation=40, ha="right", rotation_mode="anchor")
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set_ylim(edges[-1], edges[0])
+    ax.set_title(f"% of the row's discoveries;  {CAVEAT_KEY}", loc="right", **NOTE)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax
+
+
+def _label(name: str) -> str:
+    return METHOD_STYLES[name].label + (" †" if PROCEDURES[name].caveat else "")

@@ -1,0 +1,74 @@
+"""Plots that set the fitted model against the data."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import ndtri
+
+from gatepipe.report.fitted import FittedMixture
+from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_limits, z_name
+from gatepipe.report.spread import check_spread
+from gatepipe.report.style import BLUE, FAINT, INK, MUTED, RED
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+TAIL_POINTS = 300
+
+
+def density(result: "Result", ax: Axes | None = None) -> Axes:
+    """A histogram of z, with the fitted density and its null and non-null parts."""
+    scores, ax = result.scores, axes_or_new(ax)
+    z, limits = scores.data.z, z_limits(scores)
+    counts, edges = np.histogram(z, int(np.clip(3.5 * len(z) ** (1 / 3), 12, 120)), limits)
+    ax.stairs(counts / (len(z) * np.diff(edges)), edges, fill=True, color="#D9DEE4", label="Observed")
+    grid = np.linspace(*limits, 500)
+    null, non_null = FittedMixture(result.fit).densities(grid)
+    ax.plot(grid, null + non_null, color=INK, label="Fitted")
+    ax.plot(grid, null, color=MUTED, linewidth=1.1, linestyle="--", label="Null")
+    ax.plot(grid, non_null, color=BLUE, label="Non-null")
+    ax.set(xlim=limits, ylim=(0, None), xlabel=z_label(scores, z, limits, "not drawn"), ylabel="Density")
+    legend_above(ax)
+    return ax
+
+
+def qq(result: "Result", ax: Axes | None = None) -> Axes:
+    """Quantiles of the observed z and of the fitted model, against those of the null."""
+    scores, ax = result.scores, axes_or_new(ax)
+    z, limits, null = np.sort(scores.data.z), z_limits(scores), scores.parameters
+    # Every point far in the tails, and ever fewer towards the centre, where they would overlap.
+    steps = np.geomspace(1, len(z), TAIL_POINTS).round().astype(np.int64) - 1
+    ranks = np.unique(np.concatenate([steps, len(z) - 1 - steps]))
+    shares = (ranks + 0.5) / len(z)
+    expected = null.null_mean + null.null_sd * ndtri(shares if null.signed else (1 + shares) / 2)
+    observed = np.clip(z[ranks], *limits)
+    ax.plot(expected, observed, "o", color=BLUE, markersize=3.5, mew=0, clip_on=False, label="Observed")
+    ax.plot(expected, FittedMixture(result.fit).quantiles(shares, limits), color=INK, lw=1, label="Fitted")
+    ax.plot(expected, expected, color=MUTED, linewidth=1, linestyle="--", label="Null alone")
+    ax.set(ylim=limits, xlabel=f"{z_name(scores)} expected under the null")
+    ax.set_ylabel("Observed " + z_label(scores, z, limits).replace("  (", "\n("))
+    legend_above(ax)
+    return ax
+
+
+def group_spread(result: "Result", ax: Axes | None = None) -> Axes:
+    """How much the groups' mean z and mean |z| vary, in the data and in data simulated from the fit."""
+    ax, spreads = axes_or_new(ax), check_spread(result.fit).spreads
+    if not spreads:
+        return explain_absence(ax, "There is one group,\nso there is no spread between groups to check.")
+    simulated = np.array([spread.simulated for spread in spreads])
+    rows = np.arange(len(spreads))
+    y = rows[:, None] + np.random.default_rng(0).uniform(-0.2, 0.2, simulated.shape)
+    ax.plot(simulated.ravel(), y.ravel(), "o", color=FAINT, ms=3.5, mew=0, label="Simulated from the fit")
+    observed = [spread.observed for spread in spreads]
+    ax.plot(observed, rows, "D", color=RED, markersize=7, markeredgecolor="white", label="Observed")
+    ax.vlines(observed, rows - 0.3, rows + 0.3, color=RED, linewidth=1.2)
+    ax.set_yticks(rows, [f"Groups'\nmean {spread.statistic}" for spread in spreads])
+    ax.set(ylim=(len(spreads) - 0.4, -0.6), xlabel="Standard deviation between groups")
+    ax.margins(x=0.08)
+    ax.locator_params(axis="x", nbins=6)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    legend_above(ax)
+    return ax

@@ -1,0 +1,33 @@
+"""The order in which groups and hypotheses are shown: strongest first."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gatepipe.model.data import Ints
+from gatepipe.model.scores import Scores
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+
+def ranked_groups(result: "Result") -> Ints:
+    """By GATE 1 discoveries, then by the group's own Lfdr."""
+    scores = result.scores
+    return np.lexsort((scores.group, -scores.data.sum(result.decisions["gate1"].chosen)))
+
+
+def strongest(scores: Scores, among: Ints, limit: int) -> Ints:
+    """Up to `limit` of the hypotheses `among`, by Lfdr, then by distance from the null."""
+    lfdr = scores.overall[among]
+    if len(among) > limit:
+        near = lfdr <= np.partition(lfdr, limit)[limit]
+        among, lfdr = among[near], lfdr[near]
+    distance = np.abs(scores.data.z[among] - scores.parameters.null_mean)
+    return among[np.lexsort((-distance, lfdr))[:limit]]
+
+
+def spaced_members(scores: Scores, group: int, limit: int) -> Ints:
+    """A group's members, or `limit` of them at even steps from its lowest z to its highest."""
+    start, stop = scores.data.offsets[group : group + 2]
+    return np.linspace(start, stop - 1, min(stop - start, limit)).round().astype(np.int64)

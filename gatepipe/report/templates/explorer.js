@@ -1,0 +1,223 @@
+// The report's tables, and the view of one group.
+
+const listing = JSON.parse(document.getElementById("listing").textContent);
+const { hypotheses, groups, methods } = listing;
+const scoredCount = hypotheses.calls.length; // rows with no scores come after these
+const range = (length) => Array.from({ length }, (_, place) => place);
+const everyHypothesis = range(hypotheses.id.length);
+const zName = listing.signed ? "z" : "|z|";
+let openedGroup = 0;
+
+const bits = Object.fromEntries(methods.map(({ name }, place) => [name, 1 << place]));
+const rejects = (method, row) => Boolean(hypotheses.calls[row] & bits[method]);
+const gained = (row) => rejects("gate1", row) && !rejects(listing.pooled, row);
+const lost = (row) => !rejects("gate1", row) && rejects(listing.pooled, row);
+const groupLabel = (row) => groups.label[hypotheses.group[row]] ?? listing.unscoredGroups[row - scoredCount];
+const from = (values) => (row) => values[row] ?? null;
+
+const minus = (text) => text.replace("-", "−");
+const showZ = (z) => minus(z.toFixed(2));
+const showLabel = (text) => element("bdi", {}, text);
+const showChance = (value) => minus(value >= 0.001 ? value.toFixed(3) : value ? value.toExponential(1) : "0");
+const mark = (yes, text, method = "") => element("span", { className: yes ? `yes ${method}` : "no" }, text);
+
+// From its logarithm, since lambda itself is too small for a number in a large group.
+function showLambda(log10) {
+  if (Math.abs(log10) < 3) return String(Number((10 ** log10).toPrecision(2)));
+  const [digits, carry] = (10 ** (log10 - Math.floor(log10))).toExponential(1).split("e");
+  return minus(`${digits}e${Math.floor(log10) + Number(carry)}`);
+}
+
+function groupLink(group) {
+  const onclick = (event) => {
+    event.stopPropagation();
+    openGroup(group);
+    const panel = document.getElementById("members");
+    panel.focus({ preventScroll: true });
+    panel.scrollIntoView({ block: "nearest" });
+  };
+  return element("button", { type: "button", onclick }, showLabel(groups.label[group]));
+}
+
+const chanceColumn = (title, value, className) => ({ title, value, className, show: showChance });
+const decisionColumn = (method, title, className) => ({
+  title,
+  className,
+  descending: true,
+  value: (row) => (row < scoredCount ? Number(rejects(method, row)) : null),
+  show: (yes) => mark(yes, yes ? "Yes" : "No", method),
+});
+const countColumn = (method, title) => ({
+  title,
+  hint: `The group's ${title} discoveries`,
+  descending: true,
+  value: from(groups[method]),
+  show: (count) => mark(count, counted(count), method),
+});
+
+const column = {
+  id: { title: "Id", className: "text label", value: (row) => hypotheses.id[row] || null, show: showLabel },
+  group: {
+    title: "Group",
+    className: "text label",
+    value: (row) => groupLabel(row) || null,
+    show: (label, row) => (row < scoredCount ? groupLink(hypotheses.group[row]) : showLabel(label)),
+  },
+  z: { title: zName, descending: true, value: from(hypotheses.z), show: showZ },
+  lfdr: chanceColumn("Lfdr", from(hypotheses.lfdr)),
+  groupLfdr: chanceColumn("Group's Lfdr", (row) => groups.lfdr[hypotheses.group[row]] ?? null, "wide"),
+  gate1: decisionColumn("gate1", "GATE 1"),
+  gate2: decisionColumn("gate2", "GATE 2"),
+};
+const searchIn = (row) => `${hypotheses.id[row]}\n${groupLabel(row)}`;
+
+const groupTable = new Table(document.getElementById("groups"), {
+  rows: range(groups.label.length),
+  pageSize: 12,
+  searchIn: from(groups.label),
+  chosen: (group) => group === openedGroup,
+  columns: [
+    { title: "Group", className: "text label", value: from(groups.label), show: (_, group) => groupLink(group) },
+    { title: "Size", descending: true, value: from(groups.size), show: counted },
+    chanceColumn("Lfdr", from(groups.lfdr)),
+    countColumn("gate1", "GATE 1"),
+    countColumn("gate2", "GATE 2"),
+  ],
+  filters: [
+    { title: "All groups" },
+    { title: "With a GATE 1 discovery", keep: from(groups.gate1) },
+    { title: "Selected by GATE 2", keep: from(groups.selected) },
+  ],
+});
+groupTable.body.addEventListener("click", (event) => event.target.closest("tr")?.querySelector("button")?.click());
+
+const memberTable = new Table(document.getElementById("members"), {
+  pageSize: 7,
+  columns: [column.id, column.z, column.lfdr, column.gate1, column.gate2],
+});
+
+new Table(document.getElementById("hypotheses"), {
+  rows: everyHypothesis,
+  searchIn,
+  columns: [
+    column.id,
+    column.group,
+    column.z,
+    chanceColumn("p", from(hypotheses.p), "wide"),
+    column.lfdr,
+    column.groupLfdr,
+    chanceColumn("q-value", from(hypotheses.qvalue), "wide"),
+    column.gate1,
+    column.gate2,
+    decisionColumn("bh", "BH", "wide"),
+  ],
+  filters: [
+    { title: "All hypotheses" },
+    ...methods.map(({ name, label }) => ({ title: `${label} discoveries`, keep: (row) => rejects(name, row) })),
+    ...(scoredCount < everyHypothesis.length ? [{ title: "Not tested", keep: (row) => row >= scoredCount }] : []),
+  ],
+});
+
+if (document.getElementById("changes")) {
+  const shift = (row) => Math.abs(hypotheses.lfdr[row] - hypotheses.pooled[row]);
+  new Table(document.getElementById("changes"), {
+    rows: everyHypothesis.filter((row) => gained(row) || lost(row)).sort((a, b) => shift(b) - shift(a)),
+    pageSize: 6,
+    searchIn,
+    columns: [
+      column.id,
+      { ...column.group, className: "text label wide" },
+      column.z,
+      chanceColumn("Pooled Lfdr", from(hypotheses.pooled)),
+      column.lfdr,
+      column.groupLfdr,
+      {
+        title: "Change",
+        value: (row) => (gained(row) ? "Gained" : "Lost"),
+        show: (change) => mark(true, change, change === "Gained" ? "gate1" : ""),
+      },
+    ],
+    filters: [{ title: "Gained and lost" }, { title: "Gained", keep: gained }, { title: "Lost", keep: lost }],
+  });
+}
+
+function openGroup(group) {
+  openedGroup = group;
+  const panel = document.getElementById("members");
+  const members = range(scoredCount).filter((row) => hypotheses.group[row] === group);
+  const size = groups.size[group];
+  const lambda = groups.log10Lambda[group];
+  panel.querySelector("h3 bdi").textContent = groups.label[group];
+  panel.querySelector(".aside").textContent = [
+    `${counted(size)} ${size === 1 ? "hypothesis" : "hypotheses"}`,
+    members.length < size ? `, of which this page lists ${counted(members.length)}, not a random sample. ` : ". ",
+    `Lfdr ${showChance(groups.lfdr[group])}${lambda === null ? "" : `, λ ${showLambda(lambda)}`}. `,
+    groups.selected[group] ? "Selected by GATE 2." : "Not selected by GATE 2.",
+  ].join("");
+  memberTable.setRows(members);
+  groupTable.draw();
+  drawStrip(members);
+}
+
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+// The members' z-scores along a line, spread upwards so that close ones stay apart.
+function drawStrip(members) {
+  const strip = document.querySelector("#members .strip");
+  const [width, height, margin, maxDots] = [strip.clientWidth, 78, 12, 600];
+  const rows = [...members].sort((a, b) => hypotheses.z[a] - hypotheses.z[b]);
+  const low = Math.min(hypotheses.z[rows[0]] ?? 0, listing.signed ? listing.nullMean - 3 : 0);
+  const high = Math.max(hypotheses.z[rows.at(-1)] ?? 0, listing.nullMean + 3);
+  const x = (z) => margin + ((width - 2 * margin) * (z - low)) / (high - low);
+  const svg = shape("svg", {
+    viewBox: `0 0 ${width} ${height + 18}`,
+    role: "img",
+    "aria-label": "The z-scores of the group's members",
+  });
+
+  const power = 10 ** Math.floor(Math.log10((high - low) / 7));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= (high - low) / 7);
+  for (let tick = Math.ceil(low / step); tick * step <= high; tick++) {
+    const z = Number((tick * step).toPrecision(6));
+    svg.append(
+      shape("line", { x1: x(z), x2: x(z), y1: 0, y2: height, class: z ? "" : "null" }),
+      shape("text", { x: x(z), y: height + 14 }, z ? minus(String(z)) : `${zName} = 0`),
+    );
+  }
+  const dots = Math.min(rows.length, maxDots);
+  for (const place of range(dots)) {
+    const row = rows[Math.round((place * (rows.length - 1)) / Math.max(dots - 1, 1))];
+    const lift = ((0.5 + place * 0.618) % 1) - 0.5;
+    const dot = {
+      cx: x(hypotheses.z[row]),
+      cy: height / 2 + lift * (height - 14),
+      r: dots > 100 ? 2.8 : 4.2,
+      class: ["gate1", "gate2"].filter((method) => rejects(method, row)).join(" "),
+    };
+    svg.append(shape("circle", dot, shape("title", {}, `${hypotheses.id[row]}: ${showZ(hypotheses.z[row])}`)));
+  }
+  strip.replaceChildren(svg);
+}
+
+openGroup(0);
+addEventListener("resize", () => drawStrip(memberTable.rows));
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.hidden = false;
+  button.onclick = async () => {
+    const source = document.getElementById(button.dataset.copy);
+    try {
+      await navigator.clipboard.writeText(source.textContent);
+      button.textContent = "Copied";
+    } catch {
+      getSelection().selectAllChildren(source); // the browser keeps the clipboard closed; the reader can copy this
+      button.textContent = "Selected";
+    }
+    setTimeout(() => (button.textContent = "Copy"), 2000);
+  };
+}

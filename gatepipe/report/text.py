@@ -1,0 +1,45 @@
+"""A result in a few lines, for a terminal and for a notebook."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+from gatepipe.report import findings, numbers
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+WIDTH = 88
+
+
+def result_text(result: "Result") -> str:
+    lines = [f"{findings.scope(result)}, alpha {result.levels.alpha:g}", ""]
+    for finding in findings.findings(result):
+        lines.append(f"{finding.label}: {numbers.discoveries(finding.discoveries)} {finding.where}")
+        lines.append(_wrapped(finding.guarantee, "  "))
+    lines += ["", _wrapped(findings.gain_over_bh(result), ""), findings.convergence(result)]
+    lines += [_wrapped(f"Warning {notice}", "") for notice in result.warnings] or ["No warnings."]
+    return "\n".join(lines).replace("\N{EN DASH}Hochberg", "-Hochberg")  # not every terminal has the dash
+
+
+def result_html(result: "Result") -> str:
+    from gatepipe.report.rendering import render  # a terminal needs no templates
+
+    return render(
+        "notebook.html",
+        result=result,
+        scope=findings.scope(result),
+        findings=findings.findings(result),
+        gain=findings.gain_over_bh(result),
+        convergence=findings.convergence(result),
+    )
+
+
+def _wrapped(text: str, indent: str) -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
