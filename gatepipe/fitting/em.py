@@ -1,5 +1,7 @@
 """The posterior mode by EM, sped up by SQUAREM (Varadhan and Roland, 2008)."""
 
+import math
+
 import numpy as np
 
 from gatepipe.fitting.draws import (
@@ -47,7 +49,7 @@ class Climb:
         first_objective, second = em_step(self._blocks, self._prior, first)
         step, bend = first - self.state, second - 2 * first + self.state
         step[LOG_LIKELIHOOD] = bend[LOG_LIKELIHOOD] = 0
-        length = min(max(np.sqrt((step @ step) / max(bend @ bend, 1e-300)), 1.0), self._longest_leap)
+        length = min(max(math.hypot(*step) / max(math.hypot(*bend), 1e-150), 1.0), self._longest_leap)
         leap = self._allowed(self.state + 2 * length * step + length**2 * bend, second)
         self.state = em_step(self._blocks, self._prior, leap)[1]
         objective, self._next = em_step(self._blocks, self._prior, self.state)

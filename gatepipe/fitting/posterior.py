@@ -77,7 +77,11 @@ def _average(data: GroupedData, rows: Floats, model: Model, threads: int) -> tup
     group, within = np.zeros(data.group_count), np.empty(len(data.z))
     shares = share_blocks(blocks, threads)
     with ThreadPoolExecutor(len(shares)) as pool:
-        list(pool.map(lambda share: average_scores(blocks, prior, states, *share, group, within), shares))
+        list(
+            pool.map(
+                lambda share: average_scores(blocks, prior, states, share[0], share[1], group, within), shares
+            )
+        )
     return group, within
 
 

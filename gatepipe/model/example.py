@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gatepipe.model.data import Ints
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.simulate import simulate
 
@@ -10,15 +11,15 @@ TRUTH = Parameters(pi1=0.3, pi2=0.4, weights=[0.6, 0.4], means=[-2.5, 3.0], vari
 _DISTRICTS = 560
 
 
-def example_sizes() -> np.ndarray:
-    """Quantiles of a Pareto distribution: many districts have one school, and a few have over a hundred."""
-    rank = np.arange(1, _DISTRICTS + 1)
-    return np.maximum(np.round(3.55 * ((_DISTRICTS + 1) / rank) ** 0.68 - 3), 1).astype(np.int64)
+def uneven_sizes(count: int) -> Ints:
+    """Quantiles of a Pareto distribution: three groups in ten have one member, and a few are very large."""
+    rank = np.arange(1, count + 1)
+    return np.maximum(np.round(3.55 * ((count + 1) / rank) ** 0.68 - 3), 1).astype(np.int64)
 
 
 def example() -> pd.DataFrame:
     """Columns `district`, `school` and `z`; always the same."""
-    table = simulate(np.random.default_rng(1).permutation(example_sizes()), TRUTH, seed=1)
+    table = simulate(np.random.default_rng(1).permutation(uneven_sizes(_DISTRICTS)), TRUTH, seed=1)
     return pd.DataFrame(
         {
             "district": [f"Simulated district {number + 1:03}" for number in table["group"]],

@@ -24,7 +24,8 @@ def simulate(sizes: ArrayLike, parameters: Parameters, *, seed: Any = 1) -> pd.D
     non_null = draw_states(
         counts, parameters.pi1, pi2_for_labels(parameters, pd.RangeIndex(len(counts))), rng
     )
-    z = draw_statistics(non_null, parameters, rng.standard_normal(len(non_null)), rng)
+    noise = rng.standard_normal(len(non_null))
+    z = statistics(non_null, draw_components(len(non_null), parameters, rng), parameters, noise)
     return pd.DataFrame({"group": np.repeat(np.arange(len(counts)), counts), "z": z, "non_null": non_null})
 
 
@@ -38,12 +39,12 @@ def draw_states(sizes: Ints, pi1: float, pi2: Floats, rng: np.random.Generator) 
     return np.repeat(active, sizes) & ((row == first_row) | later)
 
 
-def draw_statistics(
-    non_null: Bools, parameters: Parameters, noise: Floats, rng: np.random.Generator
-) -> Floats:
+def draw_components(count: int, parameters: Parameters, rng: np.random.Generator) -> Ints:
+    return rng.choice(len(parameters.weights), size=count, p=parameters.weights / parameters.weights.sum())
+
+
+def statistics(non_null: Bools, component: Ints, parameters: Parameters, noise: Floats) -> Floats:
     """z for given states, from noise of mean 0 and variance 1."""
-    weights = parameters.weights / parameters.weights.sum()
-    component = rng.choice(len(weights), size=len(non_null), p=weights)
     mean = np.where(non_null, parameters.means[component], parameters.null_mean)
     z = mean + noise * np.where(non_null, np.sqrt(parameters.variances)[component], parameters.null_sd)
     return z if parameters.signed else np.abs(z)

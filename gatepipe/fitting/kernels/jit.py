@@ -17,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Fused multiply-adds only: the other fast-math flags would break rounding tricks and infinities.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_SUMMING: dict[str, Any] = _INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}}
 
 
 def compiled(function: Function) -> Function:
@@ -31,7 +32,7 @@ def inlined(function: Function) -> Function:
 
 def summing(function: Function) -> Function:
     """For sums, which vectorise only if their terms may be reordered."""
-    return cast(Function, numba.njit(**_INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}})(function))
+    return cast(Function, numba.njit(**_SUMMING)(function))
 
 
 def entry_point(function: Function) -> Function:

@@ -70,7 +70,7 @@ def cut_into_blocks(data: GroupedData, *, pieces: bool) -> Blocks:
     unit_offsets = np.concatenate([offsets[:-1], piece_starts, data.offsets[-1:]])
     block_offsets = np.concatenate([first_units, whole + piece, [len(unit_offsets) - 1]])
     return Blocks(
-        z=np.require(data.z, requirements="CW"),
+        z=np.require(data.z, requirements=["C", "W"]),
         unit_offsets=unit_offsets,
         unit_classes=np.append(classes[:whole], np.full(len(piece), len(sizes))),
         block_offsets=block_offsets,

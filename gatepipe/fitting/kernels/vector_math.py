@@ -27,14 +27,16 @@ def _bit_cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
-@intrinsic
-def _bits(_context: Any, value: Any) -> Any:
+def _type_bits(_context: Any, value: Any) -> Any:
     return types.int64(types.float64), _bit_cast
 
 
-@intrinsic
-def _from_bits(_context: Any, bits: Any) -> Any:
+def _type_from_bits(_context: Any, bits: Any) -> Any:
     return types.float64(bits), _bit_cast
+
+
+_bits: Any = intrinsic(_type_bits)
+_from_bits: Any = intrinsic(_type_from_bits)
 
 
 @inlined

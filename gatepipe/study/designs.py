@@ -1,0 +1,77 @@
+"""Simulated data with its truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gatepipe.model.data import Bools, Floats, GroupedData, Ints, group_data
+from gatepipe.model.example import uneven_sizes
+from gatepipe.model.parameters import Parameters
+from gatepipe.model.scores import Scores, expit, score
+from gatepipe.model.simulate import draw_components, draw_states, statistics
+from gatepipe.study.setting import Setting
+
+# The paper's alternatives by number of components: weights, means and variances.
+ALTERNATIVES = {1: ([1.0], [2.0], [1.0]), 2: ([0.4, 0.6], [-2.0, 2.5], [1.2, 0.8])}
+_OUTSIDE_THE_MODEL = ("heavy_tails", "heavy_null", "correlation")
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    """`non_null` is in the order of the data. The oracle's Lfdrs are the true ones if `exact`."""
+
+    oracle: Scores
+    non_null: Bools
+    exact: bool = True
+
+    @property
+    def data(self) -> GroupedData:
+        return self.oracle.data
+
+
+def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
+    sizes = (
+        uneven_sizes(setting.groups) if setting.size == "uneven" else np.full(setting.groups, setting.size)
+    )
+    departure, strength = setting.departure, setting.strength
+    weights, means, variances = map(np.array, ALTERNATIVES[setting.components])
+    pi2, shift, scale = np.full(len(sizes), setting.pi2), 0.0, 1.0
+    if departure == "weak_effects":
+        means *= strength
+    elif departure == "varying_pi2":
+        pi2 = expit(np.clip(np.log(pi2 / (1 - pi2)) + strength * rng.standard_normal(len(sizes)), -30, 30))
+    elif departure == "shifted_null":
+        shift, scale = strength, 1 + 0.4 * abs(strength)
+    truth = Parameters(
+        setting.pi1, pi2, weights, shift + scale * means, scale**2 * variances, null_mean=shift, null_sd=scale
+    )
+
+    non_null = draw_states(sizes, setting.pi1, pi2, rng)
+    noise = rng.standard_normal(len(non_null))
+    if departure == "correlation":
+        shared = np.repeat(rng.standard_normal(len(sizes)), sizes)
+        noise = np.sqrt(1 - strength) * noise + np.sqrt(strength) * shared
+    elif departure in ("heavy_tails", "heavy_null"):
+        noise = np.where(
+            non_null == (departure == "heavy_tails"), rng.standard_t(strength, len(noise)), noise
+        )
+    data = _grouped(statistics(non_null, draw_components(len(noise), truth, rng), truth, noise), sizes)
+    return Replicate(score(data, truth), non_null[data.rows], exact=departure not in _OUTSIDE_THE_MODEL)
+
+
+def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Generator) -> Replicate:
+    non_null = draw_states(sizes, truth.pi1, np.full(len(sizes), truth.pi2), rng)
+    component = draw_components(len(non_null), truth, rng)
+    z = statistics(non_null, component, truth, rng.standard_normal(len(non_null)))
+    if alternative != "two-sided":
+        # As in the scores: an effect counts if its component and its z are both on the side asked for.
+        sign = 1 if alternative == "greater" else -1
+        non_null &= (sign * (truth.means[component] - truth.null_mean) > 0) & (
+            sign * (z - truth.null_mean) > 0
+        )
+    data = _grouped(z, sizes)
+    return Replicate(score(data, truth, alternative), non_null[data.rows])
+
+
+def _grouped(z: Floats, sizes: Ints) -> GroupedData:
+    return group_data(z, np.repeat(np.arange(len(sizes)), sizes))
