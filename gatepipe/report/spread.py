@@ -8,7 +8,7 @@ import numpy as np
 
 from gatepipe.model.data import Floats, GroupedData, Layout
 from gatepipe.model.parameters import Parameters
-from gatepipe.model.simulate import draw_states, draw_statistics
+from gatepipe.model.simulate import simulate
 from gatepipe.report.fitted import plausible_parameters
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 REPLICATES = 200
 COVERAGE = 0.99
 MAX_HYPOTHESES = 40_000
-MIN_MEMBERS = 1_000  # a group cut to this size still holds a non-null if it is active, at any usual pi2
+MIN_MEMBERS = 1_000  # an active group must hold a non-null, which past this size barely moves its mean
 CLIP = 6.0  # null standard deviations, so that a few huge z do not decide the check
 
 
@@ -66,8 +66,7 @@ def check_spread(fit: "Fit") -> SpreadCheck:
     layout, z = _sample(data, rng)
     simulated = []
     for draw in islice(cycle(plausible_parameters(fit, REPLICATES)), REPLICATES):
-        non_null = draw_states(layout.sizes, draw.pi1, np.full(layout.group_count, draw.pi2), rng)
-        replicate = draw_statistics(non_null, draw, rng.standard_normal(len(z)), rng)
+        replicate = simulate(layout.sizes, draw, seed=rng)["z"].to_numpy()
         simulated.append(_spreads(layout, replicate, fit.parameters))
     observed = _spreads(layout, z, fit.parameters)
     spreads = [Spread(name, observed[name], np.array([row[name] for row in simulated])) for name in observed]
