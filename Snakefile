@@ -1,0 +1,38 @@
+# GATE 1 and GATE 2 discoveries from grouped test statistics. The settings are in config.yaml.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+
+
+rule all:
+    """Analyse every dataset."""
+    default_target: True
+    input:
+        analyses,
+        index_page,
+
+
+rule study:
+    """Simulate the settings of the `study` section, and measure each method's error rates."""
+    input:
+        at("study/summary.tsv"),
+        at("study/figures"),
+        index_page,
+
+
+rule calibration:
+    """Analyse every dataset, and check each method on data simulated from its fit."""
+    input:
+        analyses,
+        index_page,
+        expand(at("{name}/calibration/summary.tsv"), name=settings.datasets),
+
+
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/decide.smk"
+include: "workflow/rules/present.smk"
+include: "workflow/rules/simulate.smk"

@@ -1,0 +1,22 @@
+# Edit this file, or keep your own and pass it with --configfile. docs/configuration.md has every key.
+outdir: results
+seed: 1
+alpha: 0.05 # the false discovery rate to keep
+
+datasets:
+  - name: example # the results go in <outdir>/<name>/
+    source: example # built-in simulated data; else a path, or a URL with its sha256
+    columns: {group: district, id: school, z: z}
+    # A dataset may have its own model and gibbs settings here.
+
+model:
+  components: 4 # normal components for the non-null z; spare ones empty out
+  variance: free # or one fixed variance for them all
+  min_effect: 1.5 # how far each component's mean keeps from the null's
+  null_model: theoretical # N(0, 1); or empirical; or {mean: 0.5, sd: 1.2}
+
+gibbs:
+  chains: 4
+  burn_in: 1000 # sweeps to discard
+  draws: 1000 # draws to keep from each chain
+  thin: 2 # sweeps between draws

@@ -1,0 +1,75 @@
+"""The few lines that a run ends with."""
+
+import csv
+import textwrap
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from gatepipe.pipeline.config import EXAMPLE, Settings
+from gatepipe.pipeline.paths import AYP_COMPARISON, INDEX, STUDY, bookkeeping
+from gatepipe.pipeline.recipes import recorded_key
+from gatepipe.pipeline.stored import read_json
+from gatepipe.pipeline.terminal import error_line
+
+_WIDTH = 100
+
+
+def results(settings: Settings, targets: Collection[str] = ()) -> list[str]:
+    """What a finished run found, and where it is. Raises InputError if a summary is damaged."""
+    outdir = settings.outdir
+    lines: list[str] = []
+    if not targets or {"all", "calibration"} & set(targets):
+        for name in settings.datasets:
+            lines += _analysis(settings, name)
+            if "calibration" in targets:
+                lines += [f"  {line}" for line in _simulation("Calibration", outdir / name / "calibration")]
+        if settings.ayp_followup:
+            lines.append(f"Comparison with the paper: {outdir / AYP_COMPARISON}")
+    if STUDY in targets:
+        lines += _simulation("Study", outdir / STUDY)
+    if lines and recorded_key(outdir, outdir / INDEX):
+        lines.append(f"Index: {outdir / INDEX}")
+    return lines
+
+
+def failures(outdir: Path, parts: Iterable[str]) -> list[str]:
+    """The messages that failed jobs left in these parts of the output folder, each once."""
+    notes = (note for part in sorted(parts) for note in sorted(bookkeeping(outdir, part).glob("errors/*")))
+    messages = dict.fromkeys(note.read_text(encoding="utf-8", errors="replace") for note in notes)
+    return [error_line(message) for message in messages if message]
+
+
+def show(lines: list[str]) -> None:
+    """On standard output, which Snakemake leaves free in a real run."""
+    if lines:
+        print(*lines, sep="\n", flush=True)
+
+
+def _analysis(settings: Settings, name: str) -> Iterator[str]:
+    folder = settings.outdir / name
+    summary = read_json(folder / "summary.json")
+    found = summary["rejections"]
+    groups = {method: summary[method]["groups"] for method in ("gate1", "gate2")}
+    simulated = " (simulated data)" if settings.datasets[name].source == EXAMPLE else ""
+    yield (
+        f"{name}{simulated}: {summary['hypotheses']:,} hypotheses in {summary['groups']:,} groups, "
+        f"at alpha {settings.levels.alpha}"
+    )
+    yield f"  GATE 1: {found['gate1']:,} discoveries in {groups['gate1']:,} groups (BH makes {found['bh']:,})"
+    yield f"  GATE 2: {found['gate2']:,} discoveries in {groups['gate2']:,} selected groups"
+    yield "  The chains converged." if summary["converged"] else "  The chains did NOT converge."
+    for warning in summary["warnings"]:
+        text = f"  Warning [{warning['code']}]: {warning['message']}"
+        yield from textwrap.wrap(
+            text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+        )
+    yield f"  Report: {folder / 'report.html'}"
+
+
+def _simulation(title: str, folder: Path) -> Iterator[str]:
+    table = folder / "summary.tsv"
+    yield f"{title}: {table}"
+    with table.open(encoding="utf-8", newline="") as file:
+        failed = sum(row["failed"] != "0" for row in csv.DictReader(file, delimiter="\t"))
+    if failed:
+        yield f"  Warning: fits failed in {failed:,} of its rows. The column `failed` counts them."

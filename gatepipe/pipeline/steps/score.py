@@ -1,0 +1,17 @@
+"""Turn the draws into local false discovery rates."""
+
+from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.posterior import posterior_scores
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.model.spec import Model
+from gatepipe.pipeline.arrays import read_arrays
+from gatepipe.pipeline.fit_files import read_grouped, write_scores
+from gatepipe.pipeline.job import Job
+
+
+def run(job: Job) -> None:
+    data, signed = read_grouped(job.input("grouped"))
+    draws = Draws(read_arrays(job.input("draws"))[0]["draws"], signed)
+    model, gibbs = job.settings["model"], job.settings["gibbs"]
+    scores = posterior_scores(data, draws, Model.from_dict(model), Gibbs(**gibbs), threads=job.threads)
+    write_scores(job.output("scores"), scores, model=model, gibbs=gibbs)

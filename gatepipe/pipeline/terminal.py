@@ -1,0 +1,47 @@
+"""The lines that the workflow prints for its user, among Snakemake's own."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from gatepipe.model.messages import InputError
+
+_PROGRESS_SECONDS = 15
+
+
+def error_line(message: object) -> str:
+    return "gatepipe: error: " + "\n  ".join(str(message).splitlines())
+
+
+@contextmanager
+def errors_as_messages() -> Iterator[None]:
+    """End Snakemake with the message alone. Given the exception, it would print a traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(error_line(error))
+
+
+def say(line: str) -> None:
+    # Standard error may be a file on the disk that has just filled up.
+    with suppress(OSError):
+        sys.stderr.write(f"{line}\n")
+        sys.stderr.flush()
+
+
+class Progress:
+    """A line now and then. Jobs share a terminal or write to a log, so a redrawn bar will not do."""
+
+    def __init__(self, label: str, done: int, total: int) -> None:
+        self._label, self._first, self._total = label, done, total
+        self._started = self._shown = time.monotonic()
+
+    def update(self, done: int) -> None:
+        now = time.monotonic()
+        if now - self._shown < _PROGRESS_SECONDS or not self._first < done < self._total:
+            return
+        self._shown = now
+        seconds = (now - self._started) * (self._total - done) / (done - self._first)
+        left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"
+        say(f"gatepipe: {self._label}: {done / self._total:.0%}, about {left} left")

@@ -1,0 +1,136 @@
+# Keys and types. Defaults and ranges belong to the library's classes; docs/configuration.md lists them.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  outdir: {$ref: "#/$defs/path"}
+  data_dir: {$ref: "#/$defs/path"}
+  seed: {type: integer}
+  alpha: {type: number}
+  eta: {type: number}
+  max_lfdr: {type: number}
+  datasets:
+    type: array
+    items: {$ref: "#/$defs/datasets"}
+  model: {$ref: "#/$defs/model"}
+  gibbs: {$ref: "#/$defs/gibbs"}
+  em: {$ref: "#/$defs/em"}
+  study: {$ref: "study.schema.yaml#/$defs/study"}
+  calibration: {$ref: "study.schema.yaml#/$defs/calibration"}
+  ayp_followup:
+    type: object
+    additionalProperties: false
+    required: [source, sha256]
+    properties:
+      source: {type: string}
+      sha256: {$ref: "#/$defs/sha256"}
+
+$defs:
+  path:
+    description: Give a path.
+    type: string
+    pattern: '^[^\x00]+$'
+
+  sha256:
+    description: Give the 64 hexadecimal digits that `sha256sum` prints.
+    type: string
+    pattern: "^[0-9a-fA-F]{64}$"
+
+  names:
+    type: [string, array]
+    items: {type: string}
+
+  beta:
+    type: array
+    items: {type: number}
+
+  datasets:
+    type: object
+    additionalProperties: false
+    required: [name, source]
+    properties:
+      name: {type: string}
+      source: {$ref: "#/$defs/path"}
+      sha256: {$ref: "#/$defs/sha256"}
+      columns: {$ref: "#/$defs/columns"}
+      file: {$ref: "#/$defs/file"}
+      model: {$ref: "#/$defs/model"}
+      gibbs: {$ref: "#/$defs/gibbs"}
+
+  columns:
+    type: object
+    additionalProperties: false
+    properties:
+      group: {$ref: "#/$defs/names"}
+      id: {$ref: "#/$defs/names"}
+      z: {type: string}
+      t: {type: string}
+      df: {type: [string, number]}
+      estimate: {type: string}
+      se: {type: string}
+      p: {type: string}
+      neg_log10_p: {type: string}
+      sign: {type: string}
+
+  file:
+    type: object
+    additionalProperties: false
+    properties:
+      sheet: {type: [string, integer]}
+      encoding: {type: string}
+      delimiter: {type: string}
+      decimal: {type: string}
+      r_object: {type: string}
+
+  model:
+    type: object
+    additionalProperties: false
+    properties:
+      components: {type: integer}
+      variance:
+        description: Set it to 'free' or a positive number.
+        anyOf: [{const: free}, {type: number}]
+      min_effect: {type: number}
+      null_model:
+        type: [string, object]
+        additionalProperties: false
+        properties:
+          mean: {type: number}
+          sd: {type: number}
+      alternative: {type: string}
+      priors: {$ref: "#/$defs/priors"}
+
+  priors:
+    type: object
+    additionalProperties: false
+    properties:
+      pi1: {$ref: "#/$defs/beta"}
+      pi2: {$ref: "#/$defs/beta"}
+      weights: {type: number}
+      mean_variance: {type: number}
+      variance_shape: {type: number}
+      variance_scale: {type: number}
+      min_variance: {type: number}
+      null_mean_variance: {type: number}
+      null_variance_shape: {type: number}
+      null_variance_scale: {type: number}
+
+  gibbs:
+    type: object
+    additionalProperties: false
+    properties:
+      chains: {type: integer}
+      burn_in: {type: integer}
+      draws: {type: integer}
+      thin: {type: integer}
+      variant: {type: string}
+      scores: {type: string}
+      require_convergence: {type: boolean}
+
+  em:
+    type: object
+    additionalProperties: false
+    properties:
+      starts: {type: integer}
+      max_iterations: {type: integer}
+      tolerance: {type: number}
