@@ -1,0 +1,5 @@
+import sys
+
+from gatepipe.cli.main import main
+
+sys.exit(main())

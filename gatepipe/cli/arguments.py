@@ -1,0 +1,140 @@
+"""The command's flags. Their values are checked later, by the same code as a config's."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from gatepipe import __version__
+from gatepipe.cli.bundle import presets, profiles
+from gatepipe.cli.terminal import ERROR_PREFIX, printable
+from gatepipe.model.spec import ALTERNATIVES
+from gatepipe.procedures.settings import ALPHA
+
+_EXAMPLES = """\
+examples:
+  gatepipe run                                     the simulated example
+  gatepipe run schools.csv --group district --z z
+  gatepipe run eqtl.tsv.gz --group gene --id snp --estimate beta --se se
+  gatepipe run tests.xlsx --group genus --p p --sign log2fc --alpha 0.1
+  gatepipe run --config paper-study --profile slurm -- study
+
+Everything after -- goes to Snakemake: a target such as study or calibration, -n to see what would run,
+or --verbose to see Snakemake's own messages."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{ERROR_PREFIX}{printable(message)}. See `{self.prog} --help`.\n")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _parser()
+    own, rest = split_at_dashes(argv) if argv and argv[0] == "run" else (list(argv), [])
+    arguments, unknown = parser.parse_known_args(own or ["--help"])
+    if unknown:
+        problem = f"{' '.join(unknown)} is not understood"
+        if arguments.command == "run":
+            parser.prog += " run"
+            problem += ". Repeat --group for each column, and put Snakemake's arguments after --"
+        parser.error(problem)
+    arguments.snakemake = rest[1:]
+    return arguments
+
+
+def split_at_dashes(argv: Sequence[str]) -> tuple[list[str], list[str]]:
+    """What comes before the first `--`, and the rest from there on."""
+    cut = argv.index("--") if "--" in argv else len(argv)
+    return list(argv[:cut]), list(argv[cut:])
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="gatepipe", description="False discovery rate control for grouped hypotheses.")
+    parser.add_argument("--version", action="version", version=f"gatepipe {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    run = commands.add_parser(
+        "run",
+        help="analyse a file, or what a config lists",
+        usage="gatepipe run [FILE] [options] [-- SNAKEMAKE ARGS]",
+        description="Analyse FILE. Without one, run the config.yaml in this folder, or else the example.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    run.add_argument(
+        "file", nargs="?", metavar="FILE", help="a text table (also gzipped), xlsx, Parquet, RData or RDS"
+    )
+    for add_flags in (_add_columns, _add_file_options, _add_analysis, _add_running):
+        add_flags(run)
+    init = commands.add_parser(
+        "init",
+        help="set up a folder for plain `snakemake`",
+        description="Write a config, a Snakefile and cluster profiles. Files that exist are kept.",
+    )
+    init.add_argument("folder", nargs="?", default=".", type=Path, metavar="DIR", help="default: here")
+    return parser
+
+
+def _add_columns(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("columns", "Name the groups and one form of statistic.").add_argument
+    add("--group", action="append", metavar="COL", help="repeat for a group made of several columns")
+    add("--id", action="append", metavar="COL", help="names each hypothesis; may be repeated")
+    add("--z", metavar="COL", help="z-scores")
+    add("--t", metavar="COL", help="t statistics, with --df")
+    add("--df", metavar="COL|N", help="degrees of freedom, for --t or --estimate")
+    add("--estimate", metavar="COL", help="estimates, with --se")
+    add("--se", metavar="COL", help="standard errors")
+    add("--p", metavar="COL", help="two-sided p-values")
+    add("--neg-log10-p", metavar="COL", help="-log10 of two-sided p-values")
+    add("--sign", metavar="COL", help="the direction of each effect, for --p or --neg-log10-p")
+
+
+def _add_file_options(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("file format", "Detected unless given.").add_argument
+    add("--sheet", metavar="NAME|N", help="a workbook's sheet, by name or by position from 1")
+    add("--encoding", metavar="NAME", help="such as utf-8, utf-16 or cp1252")
+    add("--delimiter", metavar="MARK", help="one mark, or tab, comma, semicolon, pipe or whitespace")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--r-object", metavar="NAME", help="the object to read from an RData file")
+
+
+def _add_analysis(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("analysis", "These override the config.").add_argument
+    add("--alpha", type=float, metavar="A", help=f"the false discovery rate (default: {ALPHA})")
+    add("--eta", type=float, metavar="E", help="GATE 2's level for selecting groups (default: alpha / 2)")
+    add("--max-lfdr", type=float, metavar="L", help="make no discovery with a higher Lfdr than this")
+    add("--alternative", choices=ALTERNATIVES, help="which effects count (default: two-sided)")
+    add(
+        "--null-model",
+        type=_null_model,
+        metavar="NULL",
+        help="theoretical (the default), empirical, or given, as in mean=0.5,sd=1.2",
+    )
+    add("--seed", type=int, metavar="N", help="the same seed gives the same tables")
+
+
+def _add_running(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("running").add_argument
+    add("--name", help="the results' folder within DIR (default: after FILE)")
+    add("--out", metavar="DIR", help="where results go (default: results)")
+    add("--config", metavar="YAML", help=f"a config file, or a preset: {', '.join(presets())}")
+    add("--cores", type=_cores, metavar="N", help="default: all")
+    add("--profile", metavar="NAME", help=f"submit to a cluster: {', '.join(profiles())}, or a folder")
+
+
+def _null_model(text: str) -> str | dict[str, float]:
+    if text in ("theoretical", "empirical"):
+        return text
+    try:
+        pairs = [part.split("=") for part in text.split(",")]
+        if sorted(pair[0].strip() for pair in pairs) == ["mean", "sd"]:
+            return {name.strip(): float(value) for name, value in pairs}
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not theoretical, empirical, or like mean=0.5,sd=1.2")
+
+
+def _cores(text: str) -> str:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0, or all")
+    return text

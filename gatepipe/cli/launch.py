@@ -1,0 +1,116 @@
+"""Running Snakemake as a child process, and stopping all that it started."""
+
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from queue import SimpleQueue
+from threading import Thread
+from typing import IO
+
+import psutil
+
+from gatepipe.cli.transcript import Transcript
+
+_TICK_SECONDS = 0.2
+# A terminal sends Ctrl-C to Snakemake too, and a second one would break off its cancelling of cluster jobs.
+_SECONDS_TO_NOTICE = 2
+# The SLURM plugin may sleep for three minutes before it exits.
+_SECONDS_TO_STOP = 200
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    lines: list[str]  # of stdout, where the workflow puts its closing lines
+    signal: int | None  # the one with which the user stopped the run
+
+
+def run_snakemake(arguments: Sequence[str], transcript: Transcript) -> Outcome:
+    # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
+    command = [sys.executable, "-P", "-m", "snakemake", *arguments]
+    with _caught_signals() as signals, tempfile.TemporaryFile("w+", errors="replace") as stdout:
+        # It stays in our process group, so that Ctrl-Z and a kill of the group reach every job.
+        child = subprocess.Popen(command, stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace")
+        lines: SimpleQueue[str] = SimpleQueue()
+        reader = Thread(target=_pump, args=(child.stderr, lines), daemon=True)
+        reader.start()
+        family = _Family(child.pid)
+        try:
+            while child.poll() is None:
+                time.sleep(_TICK_SECONDS)
+                _follow(lines, transcript)
+                family.update()
+                if signals:
+                    family.stop(noticed=transcript.stopping, insist=len(signals) > 1)
+        finally:
+            family.send(signal.SIGKILL)
+            child.wait()
+        reader.join(5)
+        _follow(lines, transcript)
+        stdout.seek(0)
+        return Outcome(child.returncode, stdout.read().splitlines(), signals[0] if signals else None)
+
+
+class _Family:
+    """A process and its descendants, remembered so that those that outlive their parent can be found."""
+
+    def __init__(self, pid: int) -> None:
+        self._members = {psutil.Process(pid)}
+        self._stopping_since: float | None = None
+        self._told = False
+
+    def update(self) -> None:
+        self._members = {member for member in self._members if member.is_running()}
+        for member in [member for member in self._members if not self._has_parent(member)]:
+            with suppress(psutil.Error):
+                self._members.update(member.children(recursive=True))
+
+    def stop(self, *, noticed: bool, insist: bool) -> None:
+        self._stopping_since = self._stopping_since or time.monotonic()
+        waited = time.monotonic() - self._stopping_since
+        if insist or waited > _SECONDS_TO_STOP:
+            self.send(signal.SIGKILL)
+        elif not (noticed or self._told) and waited > _SECONDS_TO_NOTICE:
+            self._told = True
+            self.send(signal.SIGINT)
+
+    def send(self, number: int) -> None:
+        for member in self._members:
+            with suppress(psutil.Error):
+                member.send_signal(number)
+
+    def _has_parent(self, member: psutil.Process) -> bool:
+        with suppress(psutil.Error):
+            return member.parent() in self._members
+        return False
+
+
+@contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    caught: list[int] = []
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _pump(stream: IO[str], lines: SimpleQueue[str]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line.rstrip("\n"))
+
+
+def _follow(lines: SimpleQueue[str], transcript: Transcript) -> None:
+    while not lines.empty():
+        transcript.add(lines.get())
+    transcript.show_progress()

@@ -1,0 +1,31 @@
+"""The entry point of the `gatepipe` command."""
+
+import io
+import signal
+import sys
+from collections.abc import Sequence
+
+from gatepipe.cli.arguments import parse_arguments
+from gatepipe.cli.init import init
+from gatepipe.cli.run import run
+from gatepipe.cli.terminal import show_error
+from gatepipe.model.messages import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Warnings quote the user's labels, which the terminal's encoding may lack.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+    try:
+        return init(arguments.folder) if arguments.command == "init" else run(arguments)
+    except InputError as error:
+        show_error(str(error))
+    except OSError as error:
+        show_error(
+            f"{error.filename or 'A file'} cannot be used ({error.strerror or error}). "
+            "Check its path, its permissions and the free space on its disk."
+        )
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 1

@@ -1,0 +1,104 @@
+"""`gatepipe run`: check the settings, run the Snakefile, and say what came of it."""
+
+import hashlib
+import sys
+import tempfile
+from argparse import Namespace
+from contextlib import closing as closed
+from pathlib import Path
+
+import yaml
+
+from gatepipe.cli.arguments import split_at_dashes
+from gatepipe.cli.bundle import find_profile
+from gatepipe.cli.launch import Outcome, run_snakemake
+from gatepipe.cli.passthrough import Passthrough, read_passthrough
+from gatepipe.cli.run_config import Config, config_files, load, merged, with_flags
+from gatepipe.cli.terminal import printable, show_error
+from gatepipe.cli.transcript import Transcript, split_errors
+from gatepipe.model.messages import InputError
+from gatepipe.pipeline import closing
+from gatepipe.pipeline.config import Settings, resolve
+from gatepipe.pipeline.paths import bundle_root
+
+_LINES_OF_CONTEXT = 30
+
+
+def run(arguments: Namespace) -> int:
+    passthrough = read_passthrough(arguments.snakemake)
+    files = config_files(arguments, passthrough)
+    written = merged(*map(load, files))
+    config = merged(with_flags(written, arguments), passthrough.config)
+    settings = _checked(config, written, files)
+
+    options = _where_to_run(arguments, passthrough)
+    options += ["--snakefile", str(bundle_root() / "Snakefile"), "--configfile", str(_save(config))]
+    # Ours come last, where they win and where no list of values can swallow a target.
+    before, targets = split_at_dashes(arguments.snakemake)
+    with closed(Transcript(verbose=passthrough.verbose)) as transcript:
+        outcome = run_snakemake([*before, *options, *targets], transcript)
+
+    if outcome.signal:
+        print("gatepipe: Stopped. The same command goes on from here.", file=sys.stderr)
+        return 128 + outcome.signal
+    if outcome.status:
+        _explain_failure(outcome, transcript)
+        return 1
+    if outcome.lines:
+        _show(outcome.lines)
+    elif transcript.up_to_date and not passthrough.partial:
+        _show(closing.results(settings, set(passthrough.targets)))
+    elif not passthrough.verbose:
+        # Snakemake was asked for something else, such as --lint or --report.
+        print(printable("\n".join(transcript.lines)), file=sys.stderr)
+    return 0
+
+
+def _checked(config: Config, written: Config, files: list[Path]) -> Settings:
+    """Resolve the config, naming the file where the mistake is the file's and not a flag's."""
+    try:
+        return resolve(config)
+    except InputError as error:
+        try:
+            resolve(written)
+        except InputError as in_file:
+            if str(in_file) == str(error):
+                raise InputError(f"{', '.join(map(str, files))}: {error}") from None
+        raise
+
+
+def _where_to_run(arguments: Namespace, passthrough: Passthrough) -> list[str]:
+    options = ["--profile", str(find_profile(arguments.profile))] if arguments.profile else []
+    if arguments.cores or not (arguments.profile or passthrough.limits_jobs):
+        options += ["--cores", arguments.cores or "all"]
+    return options
+
+
+def _save(config: Config) -> Path:
+    """Put the config where cluster jobs can read it, under a name that no other config shares."""
+    text = yaml.safe_dump(config, sort_keys=False)
+    path = Path(".snakemake", "gatepipe", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Written aside, since the jobs of an earlier run may be reading it.
+    with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:
+        draft.write(text)
+    return Path(draft.name).replace(path)
+
+
+def _explain_failure(outcome: Outcome, transcript: Transcript) -> None:
+    errors, results = split_errors(outcome.lines)
+    _show(results)
+    for message in errors or split_errors(list(transcript.lines))[0] or [_last_words(outcome, transcript)]:
+        show_error(message)
+
+
+def _last_words(outcome: Outcome, transcript: Transcript) -> str:
+    if outcome.status < 0:
+        return f"Snakemake was killed by signal {-outcome.status}. The same command goes on from here."
+    lines = [line for line in transcript.lines if line.strip()][-_LINES_OF_CONTEXT:]
+    return "\n  ".join(["Snakemake stopped, and said:", *lines])
+
+
+def _show(lines: list[str]) -> None:
+    for line in lines:
+        print(printable(line))

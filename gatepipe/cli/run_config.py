@@ -1,0 +1,96 @@
+"""One config from a config file and the flags."""
+
+import re
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gatepipe.cli.bundle import find_config
+from gatepipe.cli.passthrough import Passthrough
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.model.messages import InputError
+from gatepipe.pipeline.config import EXAMPLE
+from gatepipe.pipeline.paths import RESERVED_NAMES
+
+Config = dict[str, Any]
+
+_COLUMN_FLAGS = [field.name for field in fields(Columns)]
+_FILE_FLAGS = [field.name for field in fields(FileOptions)]
+
+
+def config_files(arguments: Namespace, passthrough: Passthrough) -> list[Path]:
+    if arguments.config:
+        return [find_config(arguments.config), *passthrough.configfiles]
+    local = Path("config.yaml")
+    return [*([local] if arguments.file is None and local.exists() else []), *passthrough.configfiles]
+
+
+def load(path: Path) -> Config:
+    try:
+        with path.open("rb") as file:
+            config = yaml.safe_load(file)
+    except yaml.YAMLError as error:
+        problem = " ".join(str(error).split())
+        raise InputError(f"{path} is not valid YAML: {problem}. Indent with spaces, not tabs.") from error
+    if not isinstance(config, dict | None):
+        raise InputError(f"{path} is not a config. It must hold settings such as `alpha: 0.05`.")
+    return config or {}
+
+
+def merged(*layers: Config) -> Config:
+    """Later layers win, section by section, as in Snakemake."""
+    result: Config = {}
+    for layer in layers:
+        for key, value in layer.items():
+            both = isinstance(value, dict) and isinstance(result.get(key), dict)
+            result[key] = merged(result[key], value) if both else value
+    return result
+
+
+def with_flags(config: Config, arguments: Namespace) -> Config:
+    flags = _given(arguments, ["alpha", "eta", "max_lfdr", "seed"])
+    if arguments.out is not None:
+        flags["outdir"] = arguments.out
+    if arguments.file is not None:
+        flags["datasets"] = [_dataset(arguments)]
+    elif stray := _given(arguments, ["name", *_COLUMN_FLAGS, *_FILE_FLAGS]):
+        flag = "--" + next(iter(stray)).replace("_", "-")
+        raise InputError(f"{flag} describes a file, but none is named. Write: gatepipe run FILE {flag} ...")
+    config = merged(config, flags)
+
+    if model := _given(arguments, ["alternative", "null_model"]):
+        config = merged(config, {"model": model})
+        if isinstance(config.get("datasets"), list):
+            # A dataset's own settings would otherwise win over the flag.
+            config["datasets"] = [
+                merged(entry, {"model": model}) if isinstance(entry, dict) and "model" in entry else entry
+                for entry in config["datasets"]
+            ]
+    return config
+
+
+def _given(arguments: Namespace, names: list[str]) -> Config:
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def _dataset(arguments: Namespace) -> Config:
+    source = arguments.file
+    if source == EXAMPLE and Path(source).is_file():
+        source = f"./{EXAMPLE}"
+    columns = {
+        # One column is spelt as it would be in a config, so that the two share their results.
+        role: value[0] if isinstance(value, list) and len(value) == 1 else value
+        for role, value in _given(arguments, _COLUMN_FLAGS).items()
+    }
+    sections = {"columns": columns, "file": _given(arguments, _FILE_FLAGS)}
+    name = _name_after(source) if arguments.name is None else arguments.name
+    return {"name": name, "source": source} | {key: value for key, value in sections.items() if value}
+
+
+def _name_after(source: str) -> str:
+    stem = Path(re.sub(r"\.(gz|bgz|bz2|xz)$", "", source, flags=re.IGNORECASE)).stem
+    name = re.sub(r"[^\w.-]+", "_", stem).strip("_.-")[:60] or "data"
+    return f"{name}_data" if name.casefold() in RESERVED_NAMES else name

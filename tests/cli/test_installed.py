@@ -1,0 +1,174 @@
+"""The wheel, installed read-only outside the checkout and run with no environment activated.
+
+The tests share one analysis. It starts on an empty compile cache, which its first jobs fill at the same time.
+"""
+
+import json
+import os
+import stat
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import gatepipe as gp
+from gatepipe.model.example import example
+
+ROOT = Path(__file__).parents[2]
+FILE = "my {schools} $1.csv"
+RESULTS = Path("my results", "my_schools_1")
+RUN = ("run", FILE, "--group", "district", "--id", "school", "--z", "z", "--out", RESULTS.parent, "--cores=2")
+
+
+class Installation:
+    def __init__(self, folder):
+        self.prefix, self.work, self.cache = folder / "env", folder / "my project", folder / "cache"
+        self.work.mkdir()
+        self.env = {
+            "PATH": os.defpath,
+            "HOME": str(folder),
+            "NUMBA_CACHE_DIR": str(self.cache),
+            "SLURM_CONF": os.devnull,
+        }
+        # Through the source archive, so that it too is shown to be complete.
+        check(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT)
+        venv.create(self.prefix, symlinks=True)
+        self.python = self.prefix / "bin" / "python"
+        (wheel,) = folder.glob("*.whl")
+        check(
+            sys.executable, "-m", "pip", "--python", self.python, "install", "--no-deps", "--no-index", wheel
+        )
+        # Borrow our dependencies. Our .pth files, one of which names the checkout, are not read this way.
+        (packages,) = self.prefix.glob("lib/python*/site-packages")
+        (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+        self.set_writable(False)
+        self.as_installed = snapshot(self.prefix)
+
+    def set_writable(self, writable):
+        for path in self.prefix.rglob("*"):
+            if not path.is_symlink():
+                path.chmod(path.stat().st_mode & ~0o222 | stat.S_IWUSR * writable)
+
+    def call(self, command, *arguments):
+        return subprocess.run(
+            [self.prefix / "bin" / command, *arguments],
+            cwd=self.work,
+            env=self.env,
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
+
+
+def check(*command):
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def snapshot(folder, pattern="**/*"):
+    return {path: path.lstat().st_mtime_ns for path in folder.glob(pattern)}
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("installed"))
+    yield installation
+    installation.set_writable(True)
+
+
+@pytest.fixture(scope="module")
+def first_run(installed):
+    example().head(1000).to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
+    (installed.work / "random.py").write_text("raise SystemExit('a file of the user was imported')")
+    done = installed.call("gatepipe", *RUN)
+    (installed.work / "random.py").unlink()
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_the_package_is_the_wheels_and_has_its_presets_and_profiles(installed):
+    location = installed.call("python", "-c", "import gatepipe; print(gatepipe.__file__)").stdout
+    assert location.startswith(str(installed.prefix))
+    usage = " ".join(installed.call("gatepipe", "run", "--help").stdout.split())
+    assert "ayp, paper-study, stress" in usage.replace("- ", "-")
+    assert "lsf, pbs, sbatch, sge, slurm" in usage
+
+
+def test_a_run_ends_with_a_few_lines(installed, first_run):
+    summary = json.loads((installed.work / RESULTS / "summary.json").read_text())
+
+    assert first_run.stderr == ""
+    assert len(first_run.stdout.splitlines()) <= 15
+    assert f"{summary['rejections']['gate1']} discoveries" in first_run.stdout
+    assert f"{summary['groups']} groups" in first_run.stdout
+    assert "converge" in first_run.stdout
+    assert str(RESULTS / "report.html") in first_run.stdout
+    assert "GATE 1" in (installed.work / RESULTS / "report.html").read_text()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, first_run):
+    table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
+    data = example().head(1000)
+    expected = gp.analyze(data["z"], data["district"]).hypotheses
+
+    assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
+    assert table["gate1"].tolist() == expected["gate1"].tolist()
+    assert table["gate1"].sum() > 0
+
+
+def test_the_cache_that_they_leave_is_complete(installed, first_run):
+    before = snapshot(installed.cache, "**/*.nb?")
+    assert installed.call("python", "-m", "gatepipe.fitting.compile").returncode == 0
+    assert before
+    assert snapshot(installed.cache, "**/*.nb?") == before
+
+
+def test_nothing_is_written_in_the_installation(installed, first_run):
+    # Root can write in spite of the modes.
+    assert snapshot(installed.prefix) == installed.as_installed
+
+
+def test_a_second_run_repeats_the_lines_and_no_work(installed, first_run):
+    before = snapshot(installed.work / RESULTS, "*.*")
+    assert installed.call("gatepipe", *RUN).stdout == first_run.stdout
+    assert snapshot(installed.work / RESULTS, "*.*") == before
+
+
+def test_plain_snakemake_works_in_a_new_project(installed):
+    project = installed.work / "project"
+    assert installed.call("gatepipe", "init", project).returncode == 0
+    config = project / "config.yaml"
+    config.write_text(config.read_text().replace("name: example", "name: mine"))
+
+    done = subprocess.run(
+        [installed.python, "-m", "snakemake", "--cores", "1", "--until", "ingest"],
+        cwd=project,
+        env=installed.env,
+        capture_output=True,
+        text=True,
+    )
+
+    assert done.returncode == 0, done.stderr
+    assert list((project / "results" / "mine").rglob("*.parquet"))
+
+
+def test_bad_input_gets_one_message_and_earlier_results_stay(installed, first_run):
+    results = [installed.work / RESULTS / name for name in ("hypotheses.tsv", "summary.json", "report.html")]
+    before = [path.read_bytes() for path in results]
+    with (installed.work / FILE).open("a") as file:
+        file.write("d;s;high\n")
+
+    done = installed.call("gatepipe", *RUN)
+
+    assert (done.returncode, done.stdout) == (1, "")
+    (message,) = done.stderr.splitlines()
+    assert message.startswith(f"gatepipe: error: {FILE}")
+    assert "high" in message
+    assert "1002" in message.replace(",", "")
+    assert "log" not in message
+    assert [path.read_bytes() for path in results] == before

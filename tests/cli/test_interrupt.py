@@ -1,0 +1,90 @@
+import fcntl
+import os
+import pty
+import signal
+import struct
+import subprocess
+import sys
+import termios
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from tests.hpc.slurm_cluster import wait_until
+
+ENDLESS = "gibbs: {burn_in: 1000000000}"
+
+
+@pytest.fixture
+def terminal():
+    screen, line = pty.openpty()
+    fcntl.ioctl(line, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
+    os.set_blocking(screen, False)
+    shown = bytearray()
+
+    def read():
+        with suppress(BlockingIOError):
+            while True:
+                shown.extend(os.read(screen, 65536))
+        return shown.decode(errors="replace")
+
+    yield line, read
+    os.close(screen)
+    os.close(line)
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("interrupted")
+    (folder / "config.yaml").write_text(ENDLESS)
+    return folder
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [
+        pytest.param(os.killpg, signal.SIGINT, id="Ctrl-C, which a terminal sends to the whole group"),
+        pytest.param(os.kill, signal.SIGTERM, id="kill, which reaches only the command"),
+    ],
+)
+def test_a_run_shows_progress_and_leaves_no_process_when_stopped(send, number, project, terminal):
+    line, read = terminal
+    log = project / "results" / "example" / "logs"
+    logs_before = {path: path.stat().st_mtime_ns for path in log.glob("gibbs_chain*")}
+    command = subprocess.Popen(
+        [sys.executable, "-m", "gatepipe", "run", "--cores", "1", "--", "--until", "gibbs_chain"],
+        cwd=project,
+        stdout=line,
+        stderr=line,
+        start_new_session=True,
+    )
+
+    def a_chain_runs():
+        assert command.poll() is None, read()
+        logs = {path: path.stat().st_mtime_ns for path in log.glob("gibbs_chain*")}
+        return "steps  gibbs_chain" in read() and logs != logs_before
+
+    try:
+        wait_until(a_chain_runs, "a chain to start")
+        family = psutil.Process(command.pid).children(recursive=True)
+        send(command.pid, number)
+        assert command.wait(120) == 128 + number
+        assert len(family) >= 2
+        wait_until(lambda: not alive(family), "the jobs to end", 10)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(command.pid, signal.SIGKILL)
+        command.wait()
+
+    assert "Stopped" in read()
+    assert "Traceback" not in read()

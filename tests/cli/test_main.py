@@ -1,0 +1,149 @@
+"""The command up to the point where Snakemake starts, and from the point where it ends."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from gatepipe.cli import bundle, run
+from gatepipe.cli.launch import Outcome
+from gatepipe.cli.main import main
+
+
+class StandIn:
+    """Takes Snakemake's place, and keeps what it was asked."""
+
+    def __init__(self):
+        self.arguments, self.outcome, self.stderr = None, Outcome(0, ["closing lines"], None), []
+
+    def __call__(self, arguments, transcript):
+        self.arguments = arguments
+        for line in self.stderr:
+            transcript.add(line)
+        return self.outcome
+
+    def last(self, flag):
+        values = [self.arguments[i + 1] for i, argument in enumerate(self.arguments) if argument == flag]
+        return values[-1] if values else None
+
+    @property
+    def config(self):
+        return yaml.safe_load(Path(self.last("--configfile")).read_text())
+
+
+@pytest.fixture
+def snakemake(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(run, "run_snakemake", StandIn())
+    return run.run_snakemake
+
+
+def test_the_folders_config_is_used_only_without_a_file(snakemake):
+    assert main(["run"]) == 0
+    assert snakemake.config == {}
+
+    Path("config.yaml").write_text("alpha: 0.2")
+    main(["run"])
+    assert snakemake.config == {"alpha": 0.2}
+
+    main(["run", "a.csv"])
+    assert "alpha" not in snakemake.config
+
+
+@pytest.mark.parametrize("preset", ["ayp", "paper-study", "stress"])
+def test_a_preset_is_found_by_name(preset, snakemake):
+    assert main(["run", "--config", preset]) == 0
+    assert snakemake.config == yaml.safe_load(bundle.presets()[preset].read_text())
+
+
+def test_settings_after_the_dashes_add_to_the_flags(snakemake):
+    Path("more.yaml").write_text("seed: 7\nalpha: 0.3")
+
+    main(["run", "a.csv", "--alpha", "0.1", "--", "--configfile", "more.yaml", "--config", "outdir=o"])
+
+    datasets = [{"name": "a", "source": "a.csv"}]
+    assert snakemake.config == {"seed": 7, "alpha": 0.1, "outdir": "o", "datasets": datasets}
+
+
+@pytest.mark.parametrize(
+    ("argv", "cores"),
+    [("", "all"), ("--cores 3", "3"), ("-- -c 2", None), ("--profile slurm", None), ("-- study", "all")],
+)
+def test_all_cores_are_taken_only_when_nothing_else_is_said(argv, cores, snakemake):
+    main(["run", *argv.split()])
+    assert snakemake.last("--cores") == cores
+
+
+def test_the_folders_copy_of_a_profile_wins(snakemake):
+    main(["run", "--profile", "pbs"])
+    assert snakemake.last("--profile") == str(bundle.profiles()["pbs"])
+
+    main(["init"])
+    main(["run", "--profile", "pbs"])
+    assert snakemake.last("--profile") == "profiles/pbs"
+
+
+def test_a_profile_without_its_plugin_names_the_extra(snakemake, monkeypatch, capsys):
+    monkeypatch.setattr(bundle, "find_spec", lambda name: None)
+    assert main(["run", "--profile", "lsf"]) == 1
+    assert "hpc extra" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("argv", "config", "expected"),
+    [
+        ("a.csv --t t", None, "--df"),
+        ("a.csv --z z --p p", None, "one statistic"),
+        ("a.csv --p p --alternative less", None, "which way"),
+        ("a.csv --name ../up", None, "folder"),
+        ("a.csv --group a b", None, "Repeat --group"),
+        ("--group g", None, "gatepipe run FILE --group"),
+        ("--alpha 5", "seed: 2", "error: alpha"),
+        ("--alpha x", None, "--alpha"),
+        ("--cores 0", None, "above 0"),
+        ("--null-model 0.5", None, "mean=0.5,sd=1.2"),
+        ("--null-model mean=0,sd=x", None, "mean=0.5,sd=1.2"),
+        ("--config nowhere.yaml", None, "paper-study"),
+        ("--profile nowhere", None, "slurm"),
+        ("-- --no-such-flag", None, "--no-such-flag"),
+        ("-- --config seed", None, "name=value"),
+        ("-- --configfile nowhere.yaml", None, "nowhere.yaml"),
+        ("-- --directory elsewhere", None, "--out"),
+        ("", "alpah: 0.1", "config.yaml: "),
+        ("", "alpha: [", "not valid YAML"),
+        ("", "- a list", "not a config"),
+        ("--null-model empirical", "datasets: [3]", "datasets"),
+    ],
+)
+def test_a_mistake_gets_one_message_before_anything_runs(argv, config, expected, snakemake, capsys):
+    if config:
+        Path("config.yaml").write_text(config)
+
+    try:
+        status = main(["run", *argv.split()])
+    except SystemExit as stop:
+        status = stop.code
+
+    out, err = capsys.readouterr()
+    assert status != 0
+    assert err.startswith("gatepipe: error: ")
+    assert expected in err
+    assert (out, err.count("error:"), snakemake.arguments) == ("", 1, None)
+
+
+def test_errors_go_to_stderr_once_each_and_results_to_stdout(snakemake, capsys):
+    error = ["gatepipe: error: b.csv has \x1b[2J in line 3.", "  Mend it."]
+    snakemake.outcome = Outcome(1, ["a: 12 discoveries", *error, *error], None)
+    snakemake.stderr = [*error, "Error in rule ingest:", "    log: b.log (check log file(s) for details)"]
+
+    assert main(["run"]) == 1
+    assert capsys.readouterr() == (
+        "a: 12 discoveries\n",
+        "gatepipe: error: b.csv has \\x1b[2J in line 3.\n  Mend it.\n",
+    )
+
+
+def test_a_failure_that_the_workflow_cannot_explain_is_given_in_snakemakes_words(snakemake, capsys):
+    snakemake.outcome, snakemake.stderr = Outcome(1, [], None), ["No rule to produce stdy"]
+    assert main(["run"]) == 1
+    assert "No rule to produce stdy" in capsys.readouterr().err

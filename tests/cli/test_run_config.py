@@ -1,0 +1,95 @@
+from dataclasses import fields
+
+import pytest
+
+from gatepipe.cli.arguments import parse_arguments
+from gatepipe.cli.run_config import with_flags
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.pipeline.config import resolve
+
+
+def settings_for(*argv, config=None):
+    return resolve(with_flags(config or {}, parse_arguments(["run", *argv])))
+
+
+def dataset_for(*argv):
+    (dataset,) = settings_for(*argv).datasets.values()
+    return dataset
+
+
+FORMS = [
+    ("--group g --z z --id i", Columns(group="g", z="z", id="i")),
+    ("--group a --group b --id c --id d --z 1", Columns(group=["a", "b"], id=["c", "d"], z="1")),
+    ("--t t --df df", Columns(t="t", df="df")),
+    ("--estimate b --se s", Columns(estimate="b", se="s")),
+    ("--p p --sign b", Columns(p="p", sign="b")),
+    ("--neg-log10-p lp", Columns(neg_log10_p="lp")),
+]
+
+
+@pytest.mark.parametrize(("flags", "columns"), FORMS)
+def test_column_flags_give_the_readers_columns(flags, columns):
+    assert dataset_for("a.csv", *flags.split()).columns == columns
+
+
+def test_the_forms_above_leave_no_column_out():
+    used = {name for _, columns in FORMS for name, value in vars(columns).items() if value is not None}
+    assert used == {field.name for field in fields(Columns)}
+
+
+def test_df_may_be_a_number():
+    assert dataset_for("a.csv", "--t", "t", "--df", "12").columns.fixed_df == 12
+
+
+def test_every_file_option_has_its_flag():
+    flags = "--sheet 2 --encoding cp1252 --delimiter tab --decimal , --r-object d"
+    assert dataset_for("a.csv", *flags.split()).file == FileOptions("2", "cp1252", "tab", ",", "d")
+
+
+def test_analysis_flags_reach_the_settings():
+    flags = "--alpha 1e-1 --eta 0.02 --max-lfdr 0.5 --seed 0 --alternative less --out o --name n"
+    settings = settings_for("a.csv", *flags.split(), "--null-model", "mean=-0.5, sd=1.2")
+
+    assert vars(settings.levels) == {"alpha": 0.1, "eta": 0.02, "max_lfdr": 0.5}
+    assert (settings.seed, str(settings.outdir)) == (0, "o")
+    assert settings.datasets["n"].model.alternative == "less"
+    assert settings.datasets["n"].model.null_model == {"mean": -0.5, "sd": 1.2}
+
+
+def test_a_flag_wins_over_a_datasets_own_setting_and_leaves_the_rest():
+    own = {"name": "a", "source": "a.csv", "model": {"null_model": {"mean": 1, "sd": 2}, "components": 2}}
+    config = {"alpha": 0.1, "datasets": [own, {"name": "b", "source": "b.csv"}]}
+
+    settings = settings_for("--null-model", "empirical", config=config)
+
+    assert [dataset.model.null_model for dataset in settings.datasets.values()] == ["empirical"] * 2
+    assert (settings.datasets["a"].model.components, settings.levels.alpha) == (2, 0.1)
+
+
+def test_a_file_replaces_the_configs_datasets():
+    config = {"gibbs": {"chains": 2}, "datasets": [{"name": "a", "source": "a.csv"}]}
+    datasets = settings_for("b.csv", config=config).datasets
+    assert list(datasets) == ["b"]
+    assert datasets["b"].gibbs.chains == 2
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("data/eqtl.chr1.tsv.gz", "eqtl.chr1"),
+        ("my results (final).xlsx", "my_results_final"),
+        ("écoles.csv", "écoles"),
+        ("Study.csv", "Study_data"),
+        ("$().csv", "data"),
+        ("...csv", "data"),
+        ("x" * 200 + ".csv", "x" * 60),
+    ],
+)
+def test_any_file_name_gives_a_valid_dataset_name(file, name):
+    assert dataset_for(file).name == name
+
+
+def test_a_file_called_example_is_not_taken_for_the_built_in_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "example").write_text("group,z\na,1\n")
+    assert dataset_for("example").path.resolve() == tmp_path / "example"

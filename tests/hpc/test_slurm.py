@@ -1,0 +1,132 @@
+"""The workflow on a real SLURM, through its plugin and through cluster-generic."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from subprocess import PIPE, STDOUT
+
+import pytest
+
+from tests.hpc.slurm_cluster import Unavailable, single_node_slurm, wait_until
+
+CHAINS = 2
+CONFIG = {
+    "gibbs": {"chains": CHAINS},
+    "study": {
+        "replicates": 2,
+        "grids": [{"name": "small", "groups": 50, "size": 10, "pi1": 0.5, "pi2": 0.3}],
+    },
+}
+TABLES = ("example/hypotheses.tsv", "example/groups.tsv", "study/summary.tsv")
+EVERYTHING = ("all", "study")
+# The figures take as long as all the rest, so only one of the runs draws them.
+TABLES_ONLY = (*EVERYTHING, "--until", "tables", "study_summary")
+QUICK = "--seconds-between-status-checks=1"
+NO_ACCOUNTING = ("--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=1")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    try:
+        with single_node_slurm() as running:
+            yield running
+    except Unavailable as reason:
+        pytest.skip(str(reason))
+
+
+@contextmanager
+def gatepipe_run(folder, *arguments, env=None, config=CONFIG):
+    (folder / "config.yaml").write_text(json.dumps(config))
+    command = [sys.executable, "-m", "gatepipe", "run", *arguments]
+    with subprocess.Popen(command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def finish(process, status=0):
+    output, _ = process.communicate(timeout=600)
+    assert process.returncode == status, output
+    return output
+
+
+def tables(folder):
+    return {name: (folder / "results" / name).read_bytes() for name in TABLES}
+
+
+def wait_for_a_chain(process, folder):
+    def started():
+        assert process.poll() is None, process.stdout.read()
+        return list(folder.glob("results/example/logs/gibbs_chain_*"))
+
+    wait_until(started, "a chain to start", 300)
+
+
+@pytest.fixture(scope="module")
+def local_tables(cluster, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("local")
+    with gatepipe_run(folder, "--", *TABLES_ONLY) as process:
+        finish(process)
+    return tables(folder)
+
+
+def test_slurm_listens_on_loopback_only(cluster):
+    assert cluster.listening() == {"127.0.0.1"}
+
+
+def test_a_machine_with_a_configuration_of_its_own_is_left_alone(tmp_path):
+    config = tmp_path / "slurm.conf"
+    config.write_text("ClusterName=theirs")
+
+    with pytest.raises(Unavailable, match="of its own"), single_node_slurm(config):
+        pass
+
+    assert config.read_text() == "ClusterName=theirs"
+
+
+def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(cluster, local_tables, tmp_path):
+    earlier = cluster.jobs()
+
+    arguments = ("--profile", "slurm", "--", *EVERYTHING, QUICK, *NO_ACCOUNTING)
+    with gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+        output = finish(process)
+
+    assert tables(tmp_path) == local_tables
+    assert "results/example/report.html" in output
+    submitted = [job for job in cluster.jobs() if job not in earlier]
+    # A job's comment names its rule or group.
+    comments = cluster.call("squeue", "-h", "-t", "all", "-o", "%k", "-j", ",".join(submitted)).splitlines()
+    analysis = [comment for comment in comments if "study" not in comment]
+    assert CHAINS < len(analysis) <= CHAINS + 3, comments
+    assert len(analysis) < len(comments)
+
+
+def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tables, tmp_path):
+    arguments = ("--profile", "sbatch", "--", *TABLES_ONLY, QUICK)
+    with gatepipe_run(tmp_path, *arguments, "--retries=0", env=cluster.env) as process:
+        wait_for_a_chain(process, tmp_path)
+        cluster.drain()
+        output = finish(process, status=1)
+    assert "stopped before it finished" in output
+    assert not (tmp_path / "results" / TABLES[0]).exists()
+
+    with gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+        finish(process)
+
+    assert tables(tmp_path) == local_tables
+
+
+def test_ctrl_c_cancels_the_submitted_jobs(cluster, tmp_path):
+    endless = {"gibbs": {"chains": 1, "burn_in": 10**7}}
+    with gatepipe_run(
+        tmp_path, "--profile", "sbatch", "--", QUICK, env=cluster.env, config=endless
+    ) as process:
+        wait_for_a_chain(process, tmp_path)
+        assert cluster.jobs("running")
+        process.send_signal(signal.SIGINT)
+        finish(process, status=130)
+
+    assert cluster.jobs("pending,running") == []
