@@ -26,6 +26,7 @@ _PAPER = {
     "largest lambda": 0.78,
     "GATE 1: schools": 773,
     "GATE 1: districts": 209,
+    "GATE 1: schools with |z| <= 2": 0,
     "GATE 1 (EM): schools": 687,
     "GBH (TST): schools": 588,
     "SC: schools": 929,
@@ -36,7 +37,7 @@ _PAPER = {
 
 def write_ayp_comparison(results: Mapping[str, Result], followup_csv: Path, folder: Path) -> None:
     """Write the figures and tables for analyses of the AYP data, given by name."""
-    followup = _read_followup(followup_csv)
+    followup = read_followup(followup_csv)
     schools = {name: join_followup(result.hypotheses, followup) for name, result in results.items()}
     districts = _example_districts(schools)
     ours = {name: _headline_figures(result, schools[name]) for name, result in results.items()}
@@ -61,7 +62,7 @@ def join_followup(hypotheses: pd.DataFrame, followup: pd.DataFrame) -> pd.DataFr
     return joined.set_axis(tested.index).sort_index()
 
 
-def _read_followup(path: Path) -> pd.DataFrame:
+def read_followup(path: Path) -> pd.DataFrame:
     # The misspelling is the file's. Its second column named z, which pandas calls z.1, is that of 2015.
     names = {"snmae": "school", "z": "z", "z.1": "z_2015"}
     try:
@@ -106,6 +107,7 @@ def _headline_figures(result: Result, schools: pd.DataFrame) -> dict[str, float]
         "largest lambda": np.exp(log_lambda(fitted.pi1, fitted.pi2, result.scores.data.sizes).max()),
         "GATE 1: schools": result.rejections["gate1"],
         "GATE 1: districts": result.decisions["gate1"].selected.sum(),
+        "GATE 1: schools with |z| <= 2": schools["gate1"][schools["z"].abs() <= 2].sum(),
         "GATE 1 (EM): schools": result.rejections["gate1_em"],
         "GBH (TST): schools": result.rejections["gbh_tst"],
         "SC: schools": result.rejections["sc"],

@@ -34,7 +34,7 @@ def density_figure(results: Mapping[str, Result]) -> Figure:
 
 
 def followup_figure(schools: pd.DataFrame, name: str) -> Figure:
-    """The schools on which methods can disagree: all keep those below 2 and reject those above 5."""
+    """2015 against 2013, for the range of z that the paper shows."""
     shown = schools[schools["z"].abs().between(2, 5) & schools["z_2015"].notna()]
     figure = new_figure((7.2, 6.6))
     panels = figure.subplots(2, 2, sharex=True, sharey=True)

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from gatepipe.report.lettering import literal
 from gatepipe.report.style import METHOD_STYLES, MUTED, new_figure, save_figure, styled
-from gatepipe.study.figures_panels import STANDARD_ERRORS, Measure, draw_curves, draw_dots
+from gatepipe.study.figures_panels import STANDARD_ERRORS, Measure, draw_curves, draw_dots, share_log_scale
 
 FDR = Measure("fdr", "FDR", selective=False, bounded_by_alpha=True)
 SELECTIVE_FDR = Measure("selective_fdr", "Selective FDR", selective=True, bounded_by_alpha=True)
@@ -32,7 +32,7 @@ _GATE1_FITS = ("gate1", "gate1_em", "gate1_published")
 # The columns that describe a setting, and how a title words each.
 _WORDING = {
     "groups": "{} groups",
-    "size": "size {}",
+    "size": "group size {}",
     "components": "K = {}",
     "pi1": "π₁ = {}",
     "pi2": "π₂ = {}",
@@ -76,10 +76,11 @@ def write_calibration_figure(summary: pd.DataFrame, stem: Path) -> None:
 
 def plan_sheets(summary: pd.DataFrame) -> Iterator[Sheet]:
     for (grid, x), rows in summary.groupby(["grid", "x"], sort=False):
-        # pi1 and lambda fix each other, and K has its rows of panels.
-        free = {"components", "pi1" if x == "lambda" else x}
+        varies = rows[x].nunique() > 1
+        # K has its rows of panels, and pi1 follows lambda.
+        free = {"components", "pi1" if x == "lambda" else x} if varies else {"components"}
         for name, title, family in _families(str(grid), rows, free):
-            yield _sheet(name, title, family, str(x) if family[x].nunique() > 1 else None)
+            yield _sheet(name, title, family, str(x) if varies else None)
         fits = rows[rows["method"].isin(_GATE1_FITS)].dropna(subset="lfdr_error")
         if x in ("pi1", "lambda") and fits[x].nunique() > 1:
             for name, title, family in _families(f"{grid} Lfdr error", fits, free | {"pi2"}):
@@ -103,10 +104,13 @@ def draw_sheet(sheet: Sheet) -> Figure:
                 draw_curves(ax, shown, measure, sheet.x)
             else:
                 draw_dots(ax, shown, measure)
+                ax.tick_params(labelleft=ax is row[0])
             ax.set_title(_describe({"components": components, "pi2": pi2}))
+    if sheet.columns[0][0] is LFDR_ERROR:
+        share_log_scale(figure.axes, summary, LFDR_ERROR)
     text, lettering = literal(sheet.title, width=125)
     figure.suptitle(f"{text}\n", fontsize=10.5, **lettering)
-    below_title = 1 - 0.42 / figure.get_figheight()
+    below_title = 1 - 0.35 / figure.get_figheight()
     figure.text(0.5, below_title, _caption(sheet), ha="center", color=MUTED, fontsize=8.5)
     if sheet.x:
         _add_legend(figure)
@@ -114,8 +118,7 @@ def draw_sheet(sheet: Sheet) -> Figure:
 
 
 def _sheet(name: str, title: str, summary: pd.DataFrame, x: str | None) -> Sheet:
-    measures = [each for each in _MEASURES.get(x or "", ()) if len(each.rows(summary))]
-    measures = measures or [each for each in OVERVIEW_MEASURES if len(each.rows(summary))]
+    measures = _MEASURES.get(x or "", OVERVIEW_MEASURES)
     return Sheet(name, title, summary, x, [(measure, None) for measure in measures])
 
 

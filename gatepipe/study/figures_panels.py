@@ -11,11 +11,14 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.style import INK, METHOD_STYLES
 
 STANDARD_ERRORS = 2
-X_LABELS = {
-    "pi1": "π₁",
-    "lambda": "λ",
-    "eta": "η",
-    "strength": "Strength of the departure",
+_X_LABELS = {"pi1": "π₁", "lambda": "λ", "eta": "η"}
+_STRENGTH_LABELS = {
+    "heavy_tails": "Degrees of freedom of the non-nulls",
+    "heavy_null": "Degrees of freedom of the nulls",
+    "weak_effects": "Factor on the effects",
+    "varying_pi2": "SD of logit π₂ between groups",
+    "shifted_null": "Mean of the null",
+    "correlation": "Correlation within groups",
 }
 
 
@@ -51,7 +54,8 @@ def draw_curves(ax: Axes, summary: pd.DataFrame, measure: Measure, x: str) -> No
         layer = 4 if method.endswith("_oracle") else 3 if method in ("gate1", "gate2") else 2
         errors = _error_bars(points, measure)
         ax.errorbar(points[x], points[measure.column], errors, elinewidth=0.7, zorder=layer, **style.line)
-    ax.set(xlabel=X_LABELS[x], ylabel=measure.label)
+    strength = _STRENGTH_LABELS.get(summary["departure"].iloc[0], "Strength of the departure")
+    ax.set(xlabel=_X_LABELS.get(x, strength), ylabel=measure.label)
     _scale(ax, "y", summary["alpha"].iloc[0], rows, measure)
 
 
@@ -67,8 +71,17 @@ def draw_dots(ax: Axes, summary: pd.DataFrame, measure: Measure) -> None:
     ax.set_yticks(range(len(methods)), [METHOD_STYLES[method].label for method in methods])
     ax.set(xlabel=measure.label, ylim=(len(methods) - 0.5, -0.5))
     ax.grid(axis="y")
-    ax.tick_params(axis="y", length=0, labelleft=ax.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+    ax.tick_params(axis="y", length=0, pad=6)
     _scale(ax, "x", summary["alpha"].iloc[0], rows, measure)
+
+
+def share_log_scale(panels: list[Axes], summary: pd.DataFrame, measure: Measure) -> None:
+    """For a measure that differs by orders of magnitude between panels."""
+    positive = summary[measure.column][summary[measure.column] > 0]
+    if len(positive):
+        for ax in panels:
+            ax.set(ylim=(positive.min() / 2, positive.max() * 2))
+            ax.set_yscale("log")
 
 
 def _error_bars(points: pd.DataFrame, measure: Measure) -> np.ndarray:
@@ -82,7 +95,7 @@ def _scale(ax: Axes, name: str, alpha: float, rows: pd.DataFrame, measure: Measu
     if measure.bounded_by_alpha:
         (ax.axhline if name == "y" else ax.axvline)(alpha, color=INK, linewidth=0.7, zorder=1, gid="alpha")
         top = max(top, 1.3 * alpha)
-        if top > 4 * alpha:
+        if rows[measure.column].max() > 4 * alpha:
             getattr(ax, f"set_{name}scale")("symlog", linthresh=2 * alpha)
             axis = getattr(ax, f"{name}axis")
             ticks = [tick for tick in alpha * np.array([0, 1, 2, 5, 10, 20, 50, 100]) if tick <= 1]
