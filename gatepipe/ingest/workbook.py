@@ -42,7 +42,8 @@ def read_workbook(path: Path, columns: Columns, options: FileOptions) -> Table:
             return _read_sheet(sheet, header_row, columns, notices)
     except PasswordError as error:
         raise InputError("The workbook is protected by a password. Save a copy without one.") from error
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+    # zipfile raises RuntimeError where a damaged header claims encryption or an unknown version.
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             f"The workbook is cut short, damaged or protected by a password ({error}). "
             "Save it again as .xlsx or CSV."

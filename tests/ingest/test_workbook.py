@@ -74,3 +74,9 @@ def test_errors_name_the_sheet(workbook, refusal):
 
 def test_a_cut_file(rows, workbook, saved, refusal):
     assert "cut short" in refusal(saved(workbook(Results=rows).read_bytes()[:-100]))
+
+
+def test_a_damaged_directory(rows, workbook, saved, refusal):
+    content = bytearray(workbook(Results=rows).read_bytes())
+    content[content.rindex(b"PK\x01\x02") + 6] = 0xFF  # The zip version needed.
+    assert "damaged" in refusal(saved(content))
