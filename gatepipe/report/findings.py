@@ -36,12 +36,12 @@ def gain_over_bh(result: "Result") -> str:
     if not ours and not theirs:
         return f"{bh}, finds nothing either."
     if ours == theirs:
-        return f"GATE 1 finds as many as {bh}."
-    difference = f"{abs(ours - theirs):,} {'more' if ours > theirs else 'fewer'}"
-    if not theirs:
-        return f"GATE 1 finds {difference} than {bh} and finds none."
-    share = f" ({numbers.percent(abs(ours - theirs) / theirs)})" if ours else ""
-    return f"GATE 1 finds {difference}{share} than {bh} and finds {theirs:,}."
+        return f"GATE 1 makes as many discoveries as {bh}."
+    difference = numbers.discoveries(abs(ours - theirs)).replace(
+        " ", " more " if ours > theirs else " fewer "
+    )
+    gain = f" That is a gain of {numbers.percent(ours / theirs - 1)}." if ours > theirs > 0 else ""
+    return f"GATE 1 makes {difference} than {bh} and makes {f'{theirs:,}' if theirs else 'none'}.{gain}"
 
 
 def convergence(result: "Result") -> str:
@@ -64,7 +64,7 @@ def _gate1(result: "Result") -> Finding:
     else:
         guarantee = f"Under the fitted model, no hypothesis is sure enough to report at a level of {alpha}."
         detail = "This does not show that there are no effects: they may be too weak or too few to find."
-    where = f"in {numbers.count(groups, 'group')}"
+    where = f"in {numbers.count(groups, 'group') if groups else 'any group'}"
     return Finding("gate1", "GATE 1", "Which hypotheses?", len(lfdr), groups, where, guarantee, detail)
 
 
@@ -74,9 +74,8 @@ def _gate2(result: "Result") -> Finding:
     total, groups = int(decisions.chosen.sum()), int(decisions.group_mask.sum())
     if groups:
         guarantee = (
-            f"Under the fitted model, at most {eta} of the selected groups are expected to hold no real "
-            f"effect, and the expected share of false discoveries in a selected group, averaged over "
-            f"those groups, is at most {alpha}."
+            f"Under the fitted model, at most {eta} of these groups are expected to hold no real effect. "
+            f"Averaged over them, at most {alpha} of a group's discoveries are expected to be false."
         )
         detail = "It sets no bound for any one group, nor for all its discoveries taken as one list."
         empty = groups - int((decisions.data.sum(decisions.chosen) > 0).sum())
@@ -85,7 +84,7 @@ def _gate2(result: "Result") -> Finding:
     else:
         guarantee = f"Under the fitted model, no group is sure enough to select at a level of {eta}."
         detail = "GATE 2 tests hypotheses only inside the groups that it selects."
-    where = f"in {numbers.count(groups, 'selected group')}"
+    where = f"in {numbers.count(groups, 'selected group')}" if groups else "and no selected group"
     return Finding(
         "gate2", "GATE 2", "Which groups, and what in them?", total, groups, where, guarantee, detail
     )

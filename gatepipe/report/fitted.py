@@ -19,15 +19,31 @@ def plausible_parameters(fit: "Fit", count: int) -> list[Parameters]:
     return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
 
 
-class FittedMixture:
-    """One long normal mixture, with the null and every component of each draw."""
+def share_in_this_sample(fit: "Fit") -> float | None:
+    """The posterior share of non-nulls, where it is far enough from the expected share to show in a plot.
 
-    def __init__(self, fit: "Fit") -> None:
+    A few large groups are each active or not, so the data can stray far from a model that is right.
+    """
+    mixture, found = FittedMixture(fit), 1 - float(fit.scores.overall.mean())
+    expected = mixture.weights[~mixture.is_null].sum()
+    # One-sided Lfdrs count the effects on the other side as null.
+    comparable = fit.model.alternative == "two-sided"
+    return found if comparable and abs(found - expected) > max(0.01, 0.15 * expected) else None
+
+
+class FittedMixture:
+    """One long normal mixture, with the null and every component of each draw.
+
+    A `non_null` share replaces the one that the model expects of groups of these sizes.
+    """
+
+    def __init__(self, fit: "Fit", non_null: float | None = None) -> None:
         sizes, runs = fit.scores.data.size_classes
         draws = plausible_parameters(fit, DRAWS)
         parts: list[Any] = []
         for draw in draws:
-            share = np.average(non_null_share(draw.pi1, draw.pi2, sizes), weights=sizes * np.diff(runs))
+            expected = np.average(non_null_share(draw.pi1, draw.pi2, sizes), weights=sizes * np.diff(runs))
+            share = float(expected) if non_null is None else non_null
             parts.append([[1 - share], [draw.null_mean], [draw.null_sd], [1.0]])
             parts.append([share * draw.weights, draw.means, np.sqrt(draw.variances), 0 * draw.weights])
         weights, self.means, self.sds, is_null = np.concatenate(parts, axis=1)

@@ -17,6 +17,7 @@ from gatepipe.report import findings, spread
 from gatepipe.report.catalog import FIGURES
 from gatepipe.report.comparison import POOLED, change_from, shared_discoveries
 from gatepipe.report.error_rates import error_rates
+from gatepipe.report.fitted import share_in_this_sample
 from gatepipe.report.listing import build_listing
 from gatepipe.report.methods_text import methods_paragraph
 from gatepipe.report.rendering import render
@@ -55,6 +56,7 @@ def write_report(
         spread=spread.check_spread(result.fit),
         replicates=spread.REPLICATES,
         coverage=spread.COVERAGE,
+        strays=share_in_this_sample(result.fit) is not None,
         clip=spread.CLIP,
         max_rhat=MAX_RHAT,
         min_ess=MIN_ESS_PER_CHAIN * (len(result.fit.draws.values) if result.fit.draws else 0),

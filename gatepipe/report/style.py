@@ -13,6 +13,7 @@ from gatepipe.procedures.registry import PROCEDURES
 
 INK, MUTED, FAINT, RULE = "#1C2733", "#5A6673", "#B4BDC7", "#E3E7EB"
 BLUE, SKY, RED, AMBER, GREEN, PINK = "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7"
+DPI = 300
 SIZE = (5.0, 3.6)  # inches: a journal's page and a phone's screen both keep its text readable
 
 RC: dict[Any, Any] = {
@@ -40,8 +41,8 @@ RC: dict[Any, Any] = {
     "ytick.labelcolor": INK,
     "xtick.labelsize": 8.5,
     "ytick.labelsize": 8.5,
-    "savefig.dpi": 300,
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "ps.fonttype": 42,  # Matplotlib 3.11 reads this one for PDF too, and else embeds the font twice
 }
 
 
@@ -102,6 +103,10 @@ def save_figure(figure: Figure, stem: Path | str) -> None:
     """Write `<stem>.png` and `<stem>.pdf`. The same figure always gives the same bytes."""
     Path(stem).parent.mkdir(parents=True, exist_ok=True)
     with styled():
-        figure.savefig(f"{stem}.png")
-        figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
-        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+        figure.set_dpi(DPI)
+        # Lay out once. Left to itself, savefig does so for each format, with a whole extra drawing.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(f"{stem}.png", dpi=DPI, pil_kwargs={"compress_level": 4})
+        figure.savefig(f"{stem}.pdf", dpi=DPI, metadata={"CreationDate": None})

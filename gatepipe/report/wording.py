@@ -13,7 +13,7 @@ _QUANTITIES = {
 _MEANINGS = {
     "pi1": "The chance that a group holds a real effect.",
     "pi2": "The share of real effects in a large active group. In a small one it is higher.",
-    "non_null_share": "The share of all hypotheses that have a real effect.",
+    "non_null_share": "The share of real effects to expect among all hypotheses, in groups of these sizes.",
     "null_mean": "The mean of z where there is no effect. In theory it is 0.",
     "null_sd": "The standard deviation of z where there is no effect. In theory it is 1.",
 }
@@ -25,7 +25,7 @@ _ORIGINS = {
     "gbh_tst": "group BH, two-stage estimate",
     "gbh_lsl": "group BH, least-slope estimate",
     "bb": "Benjamini and Bogomolov, on GATE 2's groups",
-    "bb_simes": "the same, selecting by Simes p-values",
+    "bb_simes": "BB, selecting groups by Simes p-values",
     "tlta": "Liu, Sarkar and Zhao's two-fold loop",
     "bh": "Benjamini and Hochberg",
 }

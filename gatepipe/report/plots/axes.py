@@ -45,8 +45,8 @@ def legend_above(ax: Axes, columns: int = 4) -> None:
     )
 
 
-def count_ticks(axis: Any) -> None:
-    axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
+def count_ticks(axis: Any, most: int = 4) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: numbers.count(value)))
 
 

@@ -44,7 +44,7 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
     ax.plot(z[~found], y[~found], color=FAINT, label="Other", **dots)
 
     ax.set_yticks(range(len(shown)))
-    texts, fonts = zip(*(literal(label, 20) for label in data.labels[data.label_places[shown]]), strict=True)
+    texts, fonts = zip(*(literal(label, 24) for label in data.labels[data.label_places[shown]]), strict=True)
     ax.set_yticklabels(texts)
     for tick, font in zip(ax.get_yticklabels(), fonts, strict=True):
         tick.update(font)
@@ -97,7 +97,7 @@ def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
     ax.plot(curve, on_curve, color=BLUE, linewidth=1)
     area = 10 + 110 * np.sqrt(np.diff(runs) / np.diff(runs).max())
     ax.scatter(sizes, on_sizes, area, BLUE, alpha=0.55, linewidths=0, label="Sizes in the data")
-    ax.set(xscale="log", xlabel="Group size (a larger dot is a commoner size)", ylabel="Group effect, λ")
+    ax.set(xscale="log", xlabel="Group size (larger dots hold more groups)", ylabel="Group effect, λ")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if curve[-1] < 500 else (1,)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda size, _: numbers.count(size) if size >= 1 else ""))
     ax.xaxis.set_minor_locator(NullLocator())

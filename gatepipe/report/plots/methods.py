@@ -50,7 +50,7 @@ def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, None), ylim=(-0.02 * top, 1.04 * top), ylabel="Discoveries")
     ax.set_xlabel(f"Level, alpha (chosen: {result.levels.alpha:g})")
     ax.locator_params(axis="x", nbins=5)
-    count_ticks(ax.yaxis)
+    count_ticks(ax.yaxis, 7)
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, frameon=False)
     ax.set_title(CAVEAT_KEY, loc="left", **NOTE)
     return ax

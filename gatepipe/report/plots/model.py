@@ -1,12 +1,12 @@
 """Plots that set the fitted model against the data."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
-from gatepipe.report.fitted import FittedMixture
+from gatepipe.report.fitted import FittedMixture, share_in_this_sample
 from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_limits, z_name
 from gatepipe.report.spread import check_spread
 from gatepipe.report.style import BLUE, FAINT, INK, MUTED, RED
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gatepipe.result import Result
 
 TAIL_POINTS = 300
+IN_SAMPLE: dict[str, Any] = {"color": RED, "linestyle": ":", "label": "Fitted, given which groups are active"}
 
 
 def density(result: "Result", ax: Axes | None = None) -> Axes:
@@ -28,8 +29,10 @@ def density(result: "Result", ax: Axes | None = None) -> Axes:
     ax.plot(grid, null + non_null, color=INK, label="Fitted")
     ax.plot(grid, null, color=MUTED, linewidth=1.1, linestyle="--", label="Null")
     ax.plot(grid, non_null, color=BLUE, label="Non-null")
+    if (share := share_in_this_sample(result.fit)) is not None:
+        ax.plot(grid, np.add(*FittedMixture(result.fit, share).densities(grid)), **IN_SAMPLE)
     ax.set(xlim=limits, ylim=(0, None), xlabel=z_label(scores, z, limits, "not drawn"), ylabel="Density")
-    legend_above(ax)
+    legend_above(ax, 4 if share is None else 3)
     return ax
 
 
@@ -46,9 +49,11 @@ def qq(result: "Result", ax: Axes | None = None) -> Axes:
     ax.plot(expected, observed, "o", color=BLUE, markersize=3.5, mew=0, clip_on=False, label="Observed")
     ax.plot(expected, FittedMixture(result.fit).quantiles(shares, limits), color=INK, lw=1, label="Fitted")
     ax.plot(expected, expected, color=MUTED, linewidth=1, linestyle="--", label="Null alone")
+    if (share := share_in_this_sample(result.fit)) is not None:
+        ax.plot(expected, FittedMixture(result.fit, share).quantiles(shares, limits), **IN_SAMPLE)
     ax.set(ylim=limits, xlabel=f"{z_name(scores)} expected under the null")
     ax.set_ylabel("Observed " + z_label(scores, z, limits).replace("  (", "\n("))
-    legend_above(ax)
+    legend_above(ax, 3 if share is None else 2)
     return ax
 
 

@@ -18,8 +18,13 @@ const from = (values) => (row) => values[row] ?? null;
 const minus = (text) => text.replace("-", "−");
 const showZ = (z) => minus(z.toFixed(2));
 const showLabel = (text) => element("bdi", {}, text);
-const showChance = (value) => minus(value >= 0.001 ? value.toFixed(3) : value ? value.toExponential(1) : "0");
 const mark = (yes, text, method = "") => element("span", { className: yes ? `yes ${method}` : "no" }, text);
+
+function showChance(value) {
+  if (value >= 0.9995) return "≈ 1";
+  if (value === 0) return "≈ 0";
+  return value >= 0.001 ? value.toFixed(3) : minus(value.toExponential(1));
+}
 
 // From its logarithm, since lambda itself is too small for a number in a large group.
 function showLambda(log10) {
@@ -92,7 +97,7 @@ const groupTable = new Table(document.getElementById("groups"), {
 groupTable.body.addEventListener("click", (event) => event.target.closest("tr")?.querySelector("button")?.click());
 
 const memberTable = new Table(document.getElementById("members"), {
-  pageSize: 7,
+  pageSize: 8,
   columns: [column.id, column.z, column.lfdr, column.gate1, column.gate2],
 });
 
@@ -120,8 +125,11 @@ new Table(document.getElementById("hypotheses"), {
 
 if (document.getElementById("changes")) {
   const shift = (row) => Math.abs(hypotheses.lfdr[row] - hypotheses.pooled[row]);
+  const largestFirst = (changed) => everyHypothesis.filter(changed).sort((a, b) => shift(b) - shift(a));
+  const [gains, losses] = [largestFirst(gained), largestFirst(lost)];
+  const inTurn = range(Math.max(gains.length, losses.length)).flatMap((place) => [gains[place], losses[place]]);
   new Table(document.getElementById("changes"), {
-    rows: everyHypothesis.filter((row) => gained(row) || lost(row)).sort((a, b) => shift(b) - shift(a)),
+    rows: inTurn.filter((row) => row !== undefined),
     pageSize: 6,
     searchIn,
     columns: [
@@ -151,7 +159,7 @@ function openGroup(group) {
   panel.querySelector(".aside").textContent = [
     `${counted(size)} ${size === 1 ? "hypothesis" : "hypotheses"}`,
     members.length < size ? `, of which this page lists ${counted(members.length)}, not a random sample. ` : ". ",
-    `Lfdr ${showChance(groups.lfdr[group])}${lambda === null ? "" : `, λ ${showLambda(lambda)}`}. `,
+    `The group's Lfdr is ${showChance(groups.lfdr[group])}${lambda === null ? "" : `, and its λ ${showLambda(lambda)}`}. `,
     groups.selected[group] ? "Selected by GATE 2." : "Not selected by GATE 2.",
   ].join("");
   memberTable.setRows(members);
