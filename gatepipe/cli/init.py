@@ -17,6 +17,12 @@ configfile: "config.yaml"
 
 
 include: bundle_root() / "Snakefile"
+
+
+rule default:
+    default_target: True
+    input:
+        rules.all.input,
 '''
 
 
