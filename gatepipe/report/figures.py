@@ -26,7 +26,8 @@ def write_figures(result: "Result", folder: Path | str) -> None:
 
 def draw_figure(result: "Result", stem: str) -> Figure:
     figure = new_figure()
-    if stem not in PANELS or result.fit.draws is None:
+    draws = result.fit.draws
+    if stem not in PANELS or draws is None or (stem == "ranks" and len(draws.values) == 1):
         getattr(plot, stem)(result, figure.subplots())
         return figure
     draw, xlabel = PANELS[stem]

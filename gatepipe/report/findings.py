@@ -80,7 +80,7 @@ def _gate2(result: "Result") -> Finding:
         detail = "It sets no bound for any one group, nor for all its discoveries taken as one list."
         empty = groups - int((decisions.data.sum(decisions.chosen) > 0).sum())
         if empty:
-            detail += f" In {numbers.count(empty, 'selected group')}, no single hypothesis stands out."
+            detail += f" In {numbers.count(empty, 'selected group')}, it makes no discovery."
     else:
         guarantee = f"Under the fitted model, no group is sure enough to select at a level of {eta}."
         detail = "GATE 2 tests hypotheses only inside the groups that it selects."

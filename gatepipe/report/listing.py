@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from gatepipe.model.data import Floats, Ints
 from gatepipe.model.parameters import log_lambda
+from gatepipe.model.scores import Scores
 from gatepipe.procedures.lfdr_competitors import naive_lfdr
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.comparison import POOLED, change_from
@@ -46,7 +47,8 @@ def build_listing(result: "Result") -> Listing:
 def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> Listing:
     scores, data = result.scores, result.scores.data
     complete = data.row_count <= limit
-    places = np.arange(len(data.z)) if complete else _most_telling(result, ranked, limit)
+    spaced = np.empty(0, np.int64) if complete else _leading_members(scores, ranked, 2 * limit // 5)
+    places = np.arange(len(data.z)) if complete else np.union1d(spaced, _most_telling(result, pooled, limit))
     places = strongest(scores, places, len(places))
     owners = np.searchsorted(data.offsets, places, side="right") - 1
     groups = ranked if complete or len(ranked) <= limit // 2 else ranked[np.isin(ranked, owners)]
@@ -70,6 +72,7 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
             "group": position[owners].tolist(),
             "calls": np.asarray(calls).tolist(),
         },
+        "evenlySpaced": np.flatnonzero(np.isin(places, spaced)).tolist(),
         "unscoredGroups": _texts(table["group"].iloc[len(places) :]),
         "groups": _group_columns(result, groups),
     }
@@ -78,17 +81,20 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
     return Listing(text, complete, len(table), len(groups), found, min(limit // 2, len(places)))
 
 
-def _most_telling(result: "Result", ranked: Ints, limit: int) -> Ints:
-    """The strongest hypotheses, some that grouping gained and lost, and members of the leading groups."""
+def _most_telling(result: "Result", pooled: Floats, limit: int) -> Ints:
+    """The strongest hypotheses, and the gains and losses whose Lfdr the grouping moved furthest."""
     scores, change = result.scores, change_from(result.decisions, POOLED)
-    leading = ranked[np.cumsum(np.minimum(scores.data.sizes[ranked], MAX_MEMBERS)) <= 0.4 * limit]
-    parts = [
-        strongest(scores, np.arange(len(scores.overall)), limit // 2),
-        strongest(scores, np.flatnonzero(change.gained), limit // 20),
-        strongest(scores, np.flatnonzero(change.lost), limit // 20),
-        *(spaced_members(scores, group, MAX_MEMBERS) for group in leading),
-    ]
-    return np.unique(np.concatenate(parts))
+    parts = [strongest(scores, np.arange(len(pooled)), limit // 2)]
+    for changed in map(np.flatnonzero, (change.gained, change.lost)):
+        shift = np.abs(scores.overall[changed] - pooled[changed])
+        parts.append(changed[np.argsort(-shift, kind="stable")[: limit // 20]])
+    return np.concatenate(parts)
+
+
+def _leading_members(scores: Scores, ranked: Ints, limit: int) -> Ints:
+    each = min(MAX_MEMBERS, limit)
+    leading = ranked[: max(1, np.sum(np.cumsum(np.minimum(scores.data.sizes[ranked], each)) <= limit))]
+    return np.concatenate([spaced_members(scores, group, each) for group in leading])
 
 
 def _group_columns(result: "Result", groups: Ints) -> dict[str, list[Any]]:

@@ -55,6 +55,7 @@ def _alternative(model: Model) -> str:
     variance = (
         "estimated variance" if model.variance == "free" else f"{model.variance:g} times the null's variance"
     )
+    variance = variance.removeprefix("1 times ")
     distance = f" and a mean at least {model.min_effect:g} null standard deviations from the null's"
     components = "one normal component with" if model.components == 1 else ""
     components = components or f"a mixture of {model.components} normal components, each with"

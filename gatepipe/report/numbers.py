@@ -28,6 +28,8 @@ def level(value: float) -> str:
 def percent(share: float) -> str:
     if 0 < share < 0.001:
         return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
     return f"{100 * share:.1f}%" if 0 < share < 0.1 or 0.99 < share < 1 else f"{100 * share:,.0f}%"
 
 
@@ -39,8 +41,8 @@ def number(value: float | None, digits: int = 3) -> str:
     return text.replace("-", "\N{MINUS SIGN}")
 
 
-def fixed(value: float, decimals: int) -> str:
-    return MISSING if math.isnan(value) else f"{value:.{decimals}f}"
+def fixed(value: float | None, decimals: int) -> str:
+    return MISSING if value is None or math.isnan(value) else f"{value:.{decimals}f}"
 
 
 def power_of_ten(exponent: int) -> str:

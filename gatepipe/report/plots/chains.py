@@ -49,12 +49,16 @@ def draw_traces(ax: Axes, values: Floats, quantity: str) -> None:
         ax.plot(np.arange(1, len(draws) + 1), draws, color=_color(chain), linewidth=0.4, alpha=0.7)
     ax.set_title(quantity_label(quantity), loc="left")
     ax.margins(x=0)
+    ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     ax.locator_params(axis="y", nbins=3)
     count_ticks(ax.xaxis)
 
 
 def draw_ranks(ax: Axes, values: Floats, quantity: str) -> None:
     chains, length = values.shape
+    if chains == 1:
+        explain_absence(ax, "One chain has no other\nto be ranked against.")
+        return
     # Ties are broken at random: in chain order they would look like disagreement.
     order = np.lexsort((np.random.default_rng(0).random(values.size), values.ravel()))
     bins = min(RANK_BINS, length)

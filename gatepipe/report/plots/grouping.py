@@ -107,14 +107,15 @@ def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
 
 
 def _exponent_axis(ax: Axes, low: float, high: float) -> None:
-    if high - low < 15:
+    linear = high - low < 15
+    if linear:
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     else:
         ax.set_yscale("asinh", linear_width=1.5)
         steps = np.outer(10 ** np.arange(8), [1, 3] if low > -2000 else [1]).ravel()
         ax.set_yticks([tick for tick in np.concatenate([-steps, [0], steps]) if low <= tick <= high])
         ax.yaxis.set_minor_locator(NullLocator())
-    ax.set_ylim(1.1 * low - 0.2, 1.1 * high + 0.2)
+    ax.set_ylim(np.array([low, high]) * (1.1 if linear else 1.6))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda exponent, _: numbers.power_of_ten(round(exponent))))
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from gatepipe.result import Result
 
 CAVEAT_KEY = "† may not keep its error rate"
-SHARES = LinearSegmentedColormap.from_list("shares", ["#FFFFFF", "#BBDCEF", "#005A8E"])
+SHARES = LinearSegmentedColormap.from_list("shares", ["#FFFFFF", "#E4F1F9", "#B5D9EE", "#7DB9DE", "#005A8E"])
 
 
 def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
@@ -66,7 +66,7 @@ def overlap(result: "Result", ax: Axes | None = None) -> Axes:
     edges = np.arange(len(shares) + 1) - 0.5
     ax.pcolormesh(edges, edges, shares, cmap=SHARES, vmin=0, vmax=100, edgecolors="white", linewidth=0.6)
     for (row, column), share in np.ndenumerate(shares):
-        text, color = str(share) if totals[row] else "·", "white" if share > 72 else INK
+        text, color = str(share) if totals[row] else "·", "white" if share > 85 else INK
         ax.text(column, row, text, color=color, ha="center", va="center", size="x-small", in_layout=False)
     labels = [_label(name) for name in result.decisions]
     ax.set_xticks(range(len(labels)), labels, rotation=40, ha="right", rotation_mode="anchor")

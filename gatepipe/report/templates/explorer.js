@@ -6,7 +6,9 @@ const scoredCount = hypotheses.calls.length; // rows with no scores come after t
 const range = (length) => Array.from({ length }, (_, place) => place);
 const everyHypothesis = range(hypotheses.id.length);
 const zName = listing.signed ? "z" : "|z|";
+const evenlySpaced = new Set(listing.evenlySpaced);
 let openedGroup = 0;
+let plotted = [];
 
 const bits = Object.fromEntries(methods.map(({ name }, place) => [name, 1 << place]));
 const rejects = (method, row) => Boolean(hypotheses.calls[row] & bits[method]);
@@ -155,16 +157,21 @@ function openGroup(group) {
   const members = range(scoredCount).filter((row) => hypotheses.group[row] === group);
   const size = groups.size[group];
   const lambda = groups.log10Lambda[group];
+  const partial = members.length < size;
+  // The listed rows of a large group lean to the strongest. Evenly spaced ones show its true shape.
+  const spaced = partial ? members.filter((row) => evenlySpaced.has(row)) : [];
+  plotted = spaced.length ? spaced : members;
   panel.querySelector("h3 bdi").textContent = groups.label[group];
   panel.querySelector(".aside").textContent = [
     `${counted(size)} ${size === 1 ? "hypothesis" : "hypotheses"}`,
-    members.length < size ? `, of which this page lists ${counted(members.length)}, not a random sample. ` : ". ",
+    partial ? `, of which this page lists ${counted(members.length)}, favouring the strongest. ` : ". ",
+    spaced.length ? `The dots are ${counted(spaced.length)} evenly spaced members. ` : "",
     `The group's Lfdr is ${showChance(groups.lfdr[group])}${lambda === null ? "" : `, and its λ ${showLambda(lambda)}`}. `,
-    groups.selected[group] ? "Selected by GATE 2." : "Not selected by GATE 2.",
+    groups.selected[group] ? "Selected by GATE\u00a02." : "Not selected by GATE\u00a02.",
   ].join("");
   memberTable.setRows(members);
   groupTable.draw();
-  drawStrip(members);
+  drawStrip();
 }
 
 function shape(tag, attributes, ...children) {
@@ -175,10 +182,10 @@ function shape(tag, attributes, ...children) {
 }
 
 // The members' z-scores along a line, spread upwards so that close ones stay apart.
-function drawStrip(members) {
+function drawStrip() {
   const strip = document.querySelector("#members .strip");
   const [width, height, margin, maxDots] = [strip.clientWidth, 78, 12, 600];
-  const rows = [...members].sort((a, b) => hypotheses.z[a] - hypotheses.z[b]);
+  const rows = [...plotted].sort((a, b) => hypotheses.z[a] - hypotheses.z[b]);
   const low = Math.min(hypotheses.z[rows[0]] ?? 0, listing.signed ? listing.nullMean - 3 : 0);
   const high = Math.max(hypotheses.z[rows.at(-1)] ?? 0, listing.nullMean + 3);
   const x = (z) => margin + ((width - 2 * margin) * (z - low)) / (high - low);
@@ -205,7 +212,7 @@ function drawStrip(members) {
       cx: x(hypotheses.z[row]),
       cy: height / 2 + lift * (height - 14),
       r: dots > 100 ? 2.8 : 4.2,
-      class: ["gate1", "gate2"].filter((method) => rejects(method, row)).join(" "),
+      class: `by${rejects("gate1", row) ? " first" : ""}${rejects("gate2", row) ? " second" : ""}`,
     };
     svg.append(shape("circle", dot, shape("title", {}, `${hypotheses.id[row]}: ${showZ(hypotheses.z[row])}`)));
   }
@@ -213,7 +220,7 @@ function drawStrip(members) {
 }
 
 openGroup(0);
-addEventListener("resize", () => drawStrip(memberTable.rows));
+addEventListener("resize", drawStrip);
 
 for (const button of document.querySelectorAll("[data-copy]")) {
   button.hidden = false;

@@ -1,0 +1,119 @@
+"""Small analyses of every awkward kind, each made once, and ways to read a page."""
+
+import html
+import json
+import re
+import warnings
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+import gatepipe as gp
+from gatepipe.fitting.fit import Diagnostics, Fit
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.procedures.registry import decide_all
+from gatepipe.procedures.settings import Levels
+from gatepipe.result import Result
+
+TRUTH = gp.Parameters(pi1=0.4, pi2=0.4, weights=[0.4, 0.6], means=[-2.6, 2.9])
+SHORT = gp.Gibbs(chains=3, burn_in=100, draws=100, thin=1)
+UNEVEN = [1] * 30 + [4] * 30 + [12] * 20 + [60] * 3
+PROVENANCE = {
+    "input": {"source": "trial.csv", "sha256": "0123456789abcdef" * 4},
+    "settings": {"seed": 1, "datasets": [{"name": "trial", "columns": {"group": "<b>007</b>"}}]},
+    "seed": 1,
+    "versions": {"numpy": "2.4.6"},
+}
+LABELS = [
+    "<b>bold</b>",
+    "</script><script>window.injected = 1</script>",
+    "<!--<script>",
+    '"><img src=x onerror="window.injected = 1">',
+    r"$\frac{$ & $x^2$",
+    "{{ 7 * 7 }}",
+    "=1+1",
+    "007",
+    "7",
+    "SEPT2",
+    "NA",
+    "基因 Ωμέγα ген",
+    "مدرسة",
+    "École 🙂",
+    " spaced  out ",
+    "long" * 40,
+]
+
+
+def _simulated(sizes=UNEVEN, truth=TRUTH):
+    data = gp.simulate(sizes, truth, seed=1)
+    return {"z": data["z"].to_numpy(copy=True), "groups": [f"g{group}" for group in data["group"]]}
+
+
+def _changed(change):
+    data = _simulated()
+    return data | {"z": change(data["z"])}
+
+
+def _with_gaps():
+    data = _simulated()
+    data["z"][[0, 40, 41]] = np.nan
+    data["groups"][100] = None
+    return data
+
+
+def _labelled():
+    data = _simulated([10] * len(LABELS), gp.Parameters(0.8, 0.4, [1], [3.5]))
+    return data | {"groups": np.repeat(LABELS, 10), "ids": LABELS * 10}
+
+
+CASES = {
+    "plain": _simulated,
+    "em": lambda: _simulated() | {"method": gp.EM()},
+    "folded": lambda: _changed(np.abs) | {"model": gp.Model(signed=False)},
+    "greater": lambda: _simulated() | {"model": gp.Model(alternative="greater"), "max_lfdr": 0.1},
+    "less": lambda: _simulated() | {"model": gp.Model(alternative="less"), "alpha": 0.6, "eta": 0.1},
+    "empirical": lambda: _changed(lambda z: 0.5 + 1.2 * z) | {"model": gp.Model(null_model="empirical")},
+    "one_group": lambda: _simulated([300], gp.Parameters(1, 0.3, [1], [3])),
+    "singletons": lambda: _simulated([1] * 300),
+    "fifty": lambda: _simulated([5] * 10) | {"method": gp.Gibbs(chains=1, burn_in=20, draws=3)},
+    "huge_z": lambda: _changed(lambda z: np.concatenate([[350, -120, 800], z[3:]])),
+    "gaps": _with_gaps,
+    "nothing": lambda: _changed(lambda z: np.zeros(len(z))),
+    "labels": _labelled,
+}
+
+
+def analyse(**arguments):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the result keeps them
+        return gp.analyze(**{"method": SHORT, "threads": 1} | arguments)
+
+
+@cache
+def analysed(case):
+    return analyse(**CASES[case]())
+
+
+def at_parameters(z, groups, parameters=TRUTH, ids=None):
+    """A result with no fitting, so that it can be large or have known parameters."""
+    scores = gp.lfdr(z, groups, parameters)
+    fit = Fit(scores, Diagnostics(True), gp.Model(signed=parameters.signed), gp.EM(), 1)
+    ids = pd.Series(np.arange(len(z)) if ids is None else ids)
+    dataset = Dataset(ids, pd.Series(groups), np.asarray(z), parameters.signed, ())
+    return Result(dataset, fit, fit, Levels(), decide_all(scores, scores, Levels()))
+
+
+def from_truth(sizes, parameters=TRUTH, ids=None, seed=1):
+    data = gp.simulate(sizes, parameters, seed=seed)
+    return at_parameters(data["z"], data["group"], parameters, ids)
+
+
+def page_text(markup):
+    """What a reader sees, but for the tables that the script fills."""
+    visible = re.sub(r"<(script|style).*?</\1>", "", markup, flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", visible)).split())
+
+
+def page_listing(markup):
+    return json.loads(re.search(r'id="listing">(.*?)</script>', markup, re.DOTALL)[1])

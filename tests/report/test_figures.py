@@ -1,0 +1,83 @@
+import subprocess
+import sys
+import warnings
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from PIL import Image
+
+import gatepipe as gp
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report import lettering
+from gatepipe.report.catalog import FIGURES, FORMATS
+from gatepipe.report.figures import draw_figure, write_figures
+from gatepipe.report.style import METHOD_STYLES, new_figure, save_figure, styled
+from tests.report.cases import CASES, analysed
+
+
+def test_every_figure_is_written_for_print_whatever_the_labels_and_settings(tmp_path):
+    with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight"}), warnings.catch_warnings():
+        warnings.simplefilter("error")  # such as a missing glyph, or a layout that collapsed
+        write_figures(analysed("labels"), tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {f"{s}.{f}" for s in FIGURES for f in FORMATS}
+    for stem in FIGURES:
+        with Image.open(tmp_path / f"{stem}.png") as image:
+            assert image.size == (1500, 1080)
+            assert np.asarray(image.convert("L")).std() > 5
+        pdf = (tmp_path / f"{stem}.pdf").read_bytes()
+        assert b"/FontFile2" in pdf
+        assert b"/Type3" not in pdf
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_awkward_results_give_figures_with_finite_axes(case):
+    with styled(), warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for stem in FIGURES:
+            for ax in draw_figure(analysed(case), stem).axes:
+                assert np.isfinite(ax.viewLim.bounds).all()
+                assert ax.has_data() or ax.texts, f"{stem} neither shows anything nor says why"
+
+
+def test_a_figure_is_the_same_bytes_each_time(tmp_path):
+    for name in "ab":
+        with styled():
+            save_figure(draw_figure(analysed("plain"), "groups"), tmp_path / name)
+    for suffix in FORMATS:
+        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+def test_every_method_looks_different_even_in_grey():
+    assert set(PROCEDURES) < set(METHOD_STYLES)
+    assert len({(style.marker, style.linestyle) for style in METHOD_STYLES.values()}) == len(METHOD_STYLES)
+
+
+def test_the_catalogue_names_the_public_plots():
+    assert sorted(FIGURES) == gp.plot.__all__
+
+
+def test_writing_a_report_needs_none_of_the_slow_imports():
+    code = (
+        "import sys, gatepipe.report.catalog; assert 'numpy' not in sys.modules;"
+        "import gatepipe.report.figures, gatepipe.report.page;"
+        "print(*{'matplotlib.pyplot', 'scipy.stats', 'numba', 'arviz_stats'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_dollars_in_a_label_are_drawn_and_not_typeset():
+    def width(label):
+        text, font = lettering.literal(label)
+        return new_figure().text(0, 0, text, **font).get_window_extent().width
+
+    assert width("$x$") == pytest.approx(width("x") + 2 * width("$"), rel=0.15)
+
+
+def test_a_character_that_no_font_has_is_spelt_out(monkeypatch):
+    monkeypatch.setattr(lettering, "_family_with", lambda c: lettering.BASE_FAMILY if c.isascii() else None)
+    assert lettering.literal("a基")[0] == r"a\u57fa"
+
+
+def test_a_long_label_keeps_both_ends():
+    assert lettering.literal("chromosome_1_region_0000042", 15)[0] == "chromosom…00042"

@@ -1,0 +1,117 @@
+import base64
+import html
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+import gatepipe as gp
+from gatepipe.report import listing
+from gatepipe.report.catalog import FIGURES
+from tests.report.cases import CASES, PROVENANCE, analysed, from_truth, page_listing, page_text
+
+QUESTIONS = [
+    "What was found?",
+    "Which ones?",
+    "What did the grouping change?",
+    "Can I trust it?",
+    "How do I cite and repeat it?",
+]
+
+
+@pytest.fixture
+def markup_of(report_of):
+    return lambda result, **options: report_of(result, **options).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, markup_of):
+    result = analysed(case)
+    markup = markup_of(result)
+    text = page_text(markup)
+    assert re.findall("<h2>(.*?)</h2>", markup) == QUESTIONS
+    assert not re.search(r"\b(nan|inf|None)\b", text)
+    assert "Simulated data" not in text
+    first_section = page_text(markup.split('<section id="which">')[0])
+    for notice in result.warnings:
+        assert f"{notice.code} {notice.message}" in first_section
+    assert ("No warnings" in text) == (not result.warnings)
+    assert len(page_listing(markup)["hypotheses"]["id"]) == len(result.hypotheses)
+
+
+def test_the_page_holds_its_figures_and_refers_to_nothing_else(markup_of, blank_figures):
+    addresses = re.findall(r'(?:src|href)="([^"]*)"', markup_of(analysed("plain")))
+    assert all(address.startswith(("#", "data:")) for address in addresses)
+    images = [base64.b64decode(a.partition(",")[2]) for a in addresses if a.startswith("data:image/png")]
+    assert images == [(blank_figures / f"{stem}.png").read_bytes() for stem in FIGURES]
+
+
+def test_simulated_data_say_so_at_the_top_and_in_the_methods(markup_of):
+    markup = markup_of(analysed("plain"), simulated=True)
+    assert "Simulated data" in page_text(re.search("<h1>.*</h1>", markup)[0])
+    assert 'id="paragraph">The data were simulated.' in markup
+
+
+def test_gains_and_losses_are_those_in_the_table(markup_of):
+    table = analysed("plain").hypotheses
+    gained, lost = (table["gate1"] > table["naive"]).sum(), (table["gate1"] < table["naive"]).sum()
+    assert gained != lost
+    assert f"gains {gained} discoveries and loses {lost}" in page_text(markup_of(analysed("plain")))
+
+
+def test_the_configuration_can_be_read_back(markup_of):
+    markup = markup_of(analysed("plain"))
+    config = re.search(r'id="config"[^>]*>(.*?)</pre>', markup, re.DOTALL)[1]
+    assert yaml.safe_load(html.unescape(config)) == PROVENANCE["settings"]
+    assert f"{PROVENANCE['input']['sha256']} Seed 1 numpy 2.4.6" in page_text(markup)
+
+
+def test_calibration_judges_each_method_by_its_own_rate(markup_of):
+    rates = {"fdr": [0.041, 0.093, 0.212], "selective_fdr": [0.5, 0.047, 0.5], "failed": [0, 0, 3]}
+    same = {"alpha": 0.05, "replicates": 40, "fdr_se": 0.004, "selective_fdr_se": 0.005, "power": 0.6}
+    markup = markup_of(
+        analysed("plain"), calibration=pd.DataFrame({"method": ["gate1", "gate2", "sc"]} | rates | same)
+    )
+    section = markup.split('id="calibration"')[1]
+    assert re.findall(r'<td( class="flag")?>(0\.\d{3}) <', section) == [
+        ("", "0.041"),
+        ("", "0.047"),
+        (' class="flag"', "0.212"),
+    ]
+    assert "3 failed" in section
+    assert "under the model, not the model" in section
+
+
+def test_a_damaged_figure_is_named(report_of, blank_figures, tmp_path):
+    for figure in blank_figures.iterdir():
+        (tmp_path / figure.name).write_bytes(figure.read_bytes()[: 200 if figure.stem == "qq" else None])
+    with pytest.raises(gp.InputError, match=r"qq\.png is damaged"):
+        report_of(analysed("plain"), figures=tmp_path)
+
+
+def test_a_million_hypotheses_leave_room_for_the_figures_and_say_what_is_left_out(markup_of):
+    result = from_truth(
+        [4] * 125_000 + [250_000] * 2, ids=pd.RangeIndex(10**6).astype(str) + "_chr1_A_G_b38" * 3
+    )
+    markup = markup_of(result)
+    assert len(markup.encode()) < 6.5e6
+    rows = result.hypotheses.set_index("id")
+    listed = rows.loc[page_listing(markup)["hypotheses"]["id"]]
+    text = page_text(markup)
+    assert (
+        f"They list {len(listed):,} of the 1,000,000 hypotheses, among them {listed['gate1'].sum():,}" in text
+    )
+    promised = int(re.search(r"the ([\d,]+) with the smallest Lfdr", text)[1].replace(",", ""))
+    assert promised > 10_000
+    assert rows.nsmallest(promised, "lfdr").index.isin(listed.index).all()
+    assert set(listed["gate1"] - listed["naive"]) == {-1, 0, 1}
+
+
+def test_very_long_labels_mean_fewer_rows_and_not_a_larger_page(monkeypatch):
+    monkeypatch.setattr(listing, "MAX_BYTES", 100_000)
+    built = listing.build_listing(from_truth([10] * 100, ids=[f"{i}{'<基' * 100}" for i in np.arange(1000)]))
+    assert len(built.json.encode()) <= 100_000
+    assert not built.complete
+    assert built.hypotheses > 50

@@ -1,0 +1,142 @@
+import matplotlib as mpl
+import numpy as np
+import pytest
+
+import gatepipe as gp
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.plots.chains import draw_ranks
+from gatepipe.report.plots.grouping import MAX_POINTS
+from gatepipe.report.plots.model import IN_SAMPLE
+from gatepipe.report.style import new_figure
+from tests.report.cases import LABELS, analysed, at_parameters, from_truth
+
+
+@pytest.fixture
+def ax():
+    return new_figure().subplots()
+
+
+def line(ax, label):
+    return next(line for line in ax.lines if line.get_label() == label)
+
+
+def tick_texts(ax):
+    return [tick.get_text() for tick in ax.get_yticklabels()]
+
+
+@pytest.mark.parametrize("name", gp.plot.__all__)
+def test_a_plot_keeps_to_the_axes_it_is_given(name):
+    figure, settings = new_figure(), dict(mpl.rcParams.copy())
+    left, right = figure.subplots(1, 2)
+    assert getattr(gp.plot, name)(analysed("plain"), ax=right) is right
+    assert right.has_data()
+    assert not left.has_data()
+    assert figure.axes == [left, right]
+    assert [key for key in settings if key != "backend" and mpl.rcParams[key] != settings[key]] == []
+
+
+def test_without_axes_a_plot_opens_a_figure_that_pyplot_can_show():
+    mpl.use("agg")
+    import matplotlib.pyplot as plt
+
+    ax = gp.plot.density(analysed("plain"))
+    assert plt.gcf() is ax.figure
+    plt.close(ax.figure)
+
+
+def test_lfdr_puts_each_hypothesis_at_its_scores(ax):
+    table = analysed("plain").hypotheses.sort_values("z")
+    (points,) = gp.plot.lfdr(analysed("plain"), ax).collections
+    order = np.argsort(points.get_offsets()[:, 0])
+    np.testing.assert_allclose(points.get_offsets()[order], table[["z", "lfdr"]])
+    np.testing.assert_allclose(points.get_array()[order], 1 - table["lfdr_group"])
+
+
+def test_thinning_many_points_keeps_the_lone_ones(ax):
+    result = from_truth([20] * 3000)
+    (points,) = gp.plot.lfdr(result, ax).collections
+    z = points.get_offsets()[:, 0]
+    assert len(z) < MAX_POINTS
+    assert (z.min(), z.max()) == pytest.approx((result.dataset.z.min(), result.dataset.z.max()), abs=0.06)
+
+
+def test_huge_z_neither_squash_the_rest_nor_vanish_unannounced(ax):
+    gp.plot.density(analysed("huge_z"), ax)
+    assert np.ptp(ax.get_xlim()) < 15
+    assert "3 beyond the axis" in ax.get_xlabel()
+
+
+def test_groups_shows_the_groups_asked_for_with_their_decisions(ax):
+    result, labels = analysed("labels"), [LABELS[7], LABELS[0], LABELS[4]]
+    gp.plot.groups(result, ax, labels=labels)
+    assert tick_texts(ax) == labels
+    z, row = line(ax, "GATE 1 discovery").get_data()
+    found = result.hypotheses.query("gate1 == 1 and group in @labels")
+    assert len(found) > 0
+    drawn = {(labels[round(place)], value) for place, value in zip(row, z, strict=True)}
+    assert drawn == set(zip(found["group"], found["z"], strict=True))
+
+
+def test_wrong_names_are_refused_with_the_fix(ax):
+    with pytest.raises(gp.InputError, match=r"'g999'.*result\.groups"):
+        gp.plot.groups(analysed("plain"), ax, labels=["g1", "g999"])
+    with pytest.raises(gp.InputError, match=r"quantity.*'pi3'.*'pi2'"):
+        gp.plot.traces(analysed("plain"), ax, quantity="pi3")
+
+
+def test_group_effect_agrees_with_the_table_of_groups(ax):
+    by_size = analysed("plain").groups.groupby("size")["lambda"].first()
+    sizes, exponents = gp.plot.group_effect(analysed("plain"), ax).collections[0].get_offsets().T
+    np.testing.assert_array_equal(sizes, by_size.index)
+    np.testing.assert_allclose(10**exponents, by_size)
+
+
+def test_bars_have_the_length_of_each_methods_count(ax):
+    result = analysed("plain")
+    shared, rest = gp.plot.discoveries(result, ax).containers
+    table = result.hypotheses
+    assert [bar.get_width() for bar in shared] == [
+        (table[name] & table["gate1"]).sum() for name in PROCEDURES
+    ]
+    assert [bar.get_x() + bar.get_width() for bar in rest] == list(result.rejections.values())
+    assert "SC †" in tick_texts(ax)
+
+
+def test_overlap_reads_along_rows(ax):
+    table, names = analysed("plain").hypotheses, list(PROCEDURES)
+    cells = {text.get_position(): text.get_text() for text in gp.plot.overlap(analysed("plain"), ax).texts}
+    share = int(100 * table.loc[table["gate1"] == 1, "bh"].mean())
+    assert cells[names.index("bh"), names.index("gate1")] == str(share)
+    assert cells[names.index("gate1"), names.index("bh")] != str(share)
+
+
+@pytest.mark.parametrize("null", [{}, {"signed": False}, {"null_mean": 0.5, "null_sd": 1.3}])
+def test_data_from_the_model_follow_the_fitted_lines(null):
+    result = from_truth([2] * 20_000, gp.Parameters(0.4, 0.4, [0.4, 0.6], [-2.6, 2.9], [1, 2], **null))
+    density = gp.plot.density(result, new_figure().subplots())
+    heights, edges, _ = density.patches[0].get_data()
+    fitted = np.interp((edges[1:] + edges[:-1]) / 2, *line(density, "Fitted").get_data())
+    assert np.sum(np.abs(heights - fitted) * np.diff(edges)) < 0.06
+    qq = gp.plot.qq(result, new_figure().subplots())
+    expected, observed = line(qq, "Observed").get_data()
+    central = np.abs(expected - result.fit.parameters.null_mean) < 2
+    np.testing.assert_allclose(observed[central], line(qq, "Fitted").get_ydata()[central], atol=0.15)
+
+
+def test_one_large_active_group_gets_a_line_that_knows_it(ax):
+    z = gp.simulate([5000], gp.Parameters(1, 0.4, [1], [3]))["z"]
+    gp.plot.density(at_parameters(z, [0] * 5000, gp.Parameters(0.5, 0.4, [1], [3])), ax)
+    heights = [np.interp(3, *line(ax, name).get_data()) for name in ("Fitted", IN_SAMPLE["label"])]
+    assert heights == pytest.approx([0.2 * 0.4, 0.4 * 0.4], rel=0.08)
+
+
+def test_traces_are_the_draws(ax):
+    gp.plot.traces(analysed("plain"), ax, quantity="pi2")
+    np.testing.assert_array_equal([trace.get_ydata() for trace in ax.lines], analysed("plain").fit.draws.pi2)
+
+
+def test_ranks_show_a_chain_that_stands_apart(ax):
+    values = np.random.default_rng(1).normal(size=(2, 200)) + np.array([[0], [50]])
+    draw_ranks(ax, values, "pi1")
+    filled = [patch.get_data().values > patch.get_data().baseline for patch in ax.patches]
+    assert [list(row) for row in filled] == [[True] * 10 + [False] * 10, [False] * 10 + [True] * 10]

@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import pytest
+
+import gatepipe as gp
+from gatepipe.model.messages import Notice
+from gatepipe.report import numbers
+from gatepipe.report.findings import findings, gain_over_bh
+from gatepipe.report.methods_text import methods_paragraph
+from gatepipe.report.text import result_html, result_text
+from tests.report.cases import CASES, analyse, analysed, page_text
+
+
+def test_the_terminal_summary_has_the_counts_the_promises_and_the_warnings():
+    result = analysed("gaps")
+    summary, text = result.summary(), " ".join(repr(result).split())
+    assert (
+        f"GATE 1: {summary['rejections']['gate1']} discoveries in {summary['gate1']['groups']} groups" in text
+    )
+    assert (
+        f"GATE 2: {summary['rejections']['gate2']} discoveries in {summary['gate2']['groups']} selected"
+        in text
+    )
+    assert text.count("Under the fitted model") == 2
+    assert all(str(notice) in text for notice in result.warnings)
+    assert result.warnings
+    assert result_text(analysed("plain")).isascii()
+
+
+def test_the_notebook_summary_keeps_a_label_in_a_warning_as_text():
+    result, message = analysed("plain"), "The id <b>$x$</b> is repeated."
+    warned = replace(result, dataset=replace(result.dataset, warnings=(Notice("duplicate_ids", message),)))
+    text = page_text(result_html(warned))
+    assert message in text
+    assert f"GATE 1 {result.rejections['gate1']} " in text
+
+
+def test_the_promises_quote_the_levels_in_use():
+    gate1, gate2 = findings(analysed("less"))
+    assert "at most 60% of these discoveries" in gate1.guarantee
+    assert "at most 10% of these groups" in gate2.guarantee
+    assert "at most 60% of a group's discoveries" in gate2.guarantee
+
+
+def test_no_discoveries_are_not_called_proof_of_no_effect():
+    assert "does not show that there are no effects" in findings(analysed("nothing"))[0].detail
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "words"),
+    [
+        (150, 100, ["50 more discoveries", "a gain of 50%"]),
+        (99, 100, ["1 fewer discovery", "makes 100."]),
+        (3, 0, ["3 more discoveries", "makes none."]),
+        (5, 5, ["as many"]),
+        (0, 0, ["nothing either"]),
+    ],
+)
+def test_the_comparison_with_bh_goes_either_way(ours, theirs, words):
+    result = replace(analysed("plain"))
+    vars(result)["rejections"] = {"gate1": ours, "bh": theirs}
+    assert all(phrase in gain_over_bh(result) for phrase in words)
+
+
+@pytest.mark.parametrize(
+    ("case", "phrase"),
+    [
+        ("plain", "exact Gibbs sampler (3 chains of 100 draws, after 100 burn-in sweeps; seed 1)"),
+        ("em", "fitted by EM"),
+        ("folded", "the model was folded"),
+        ("greater", "one-sided, for positive effects"),
+        ("greater", "an Lfdr above 0.1"),
+        ("less", "between-group posterior FDR of 0.1,"),
+        ("empirical", "null distribution was estimated"),
+        ("fifty", "failed its convergence checks"),
+        ("gaps", "left out 4 rows"),
+    ],
+)
+def test_the_methods_paragraph_follows_the_settings(case, phrase):
+    assert phrase in methods_paragraph(analysed(case))
+    assert (phrase in methods_paragraph(analysed("em" if case in ("plain", "fifty") else "plain"))) is False
+
+
+def test_the_methods_paragraph_owns_up_to_every_unusual_choice():
+    priors, null = gp.Priors(mean_variance=9), {"mean": 0.2, "sd": 1.1}
+    model = gp.Model(components=1, variance=1, min_effect=0, null_model=null, priors=priors)
+    method = gp.Gibbs(chains=2, burn_in=10, draws=10, thin=3, variant="published", scores="plug_in")
+    text = methods_paragraph(analyse(**CASES["plain"](), model=model, method=method, seed=7))
+    for phrase in (
+        "mean 0.2 and standard deviation 1.1",
+        "one normal component with the null's variance.",
+        "except mean_variance = 9.0",
+        "as published",
+        "thinned by 3",
+        "seed 7",
+        "posterior medians",
+    ):
+        assert phrase in text
+
+
+def test_rounding_never_turns_a_chance_into_a_certainty():
+    shown = [numbers.percent(share) for share in (1e-9, 0.043, 0.5, 0.9999)]
+    assert shown == ["under 0.1%", "4.3%", "50%", "over 99.9%"]
+    assert numbers.level(0.00125) == "0.125%"

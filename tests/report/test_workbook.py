@@ -1,0 +1,104 @@
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from gatepipe.report import sheet_rows, workbook
+from gatepipe.report.workbook import write_workbook
+from tests.report.cases import LABELS, analysed, at_parameters
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(result):
+        write_workbook(result, tmp_path / "results.xlsx")
+        return tmp_path / "results.xlsx"
+
+    return write
+
+
+def read(path, sheet, engine="calamine"):
+    options = {"keep_default_na": False, "na_values": [""], "dtype": {"id": "str", "group": "str"}}
+    return pd.read_excel(path, sheet, engine=engine, **options)
+
+
+def summary_of(path):
+    return " ".join(read(path, "Summary").fillna("").to_numpy().ravel())
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "calamine"])
+def test_two_readers_get_the_tables_back(written, engine, monkeypatch):
+    monkeypatch.setattr(sheet_rows, "CHUNK_ROWS", 50)
+    result = analysed("gaps")
+    path = written(result)
+    for sheet, table in (("Hypotheses", result.hypotheses.astype({"id": "str"})), ("Groups", result.groups)):
+        pd.testing.assert_frame_equal(read(path, sheet, engine), table, check_dtype=False, rtol=1e-15, atol=0)
+    assert all(str(notice) in summary_of(path) for notice in result.warnings)
+
+
+def test_every_label_is_a_text_cell(written):
+    book = openpyxl.load_workbook(written(analysed("labels")))
+    for cells, labels in ((book["Hypotheses"]["A"], LABELS * 10), (book["Groups"]["A"], LABELS)):
+        assert [cell.value for cell in cells[1:]] == labels
+        assert {(cell.data_type, cell.number_format) for cell in cells[1:]} == {("s", "@")}
+    assert book["Hypotheses"]["C2"].data_type == "n"
+
+
+def test_labels_that_xml_or_excel_would_change_survive(written):
+    labels = [
+        "bell\x07",
+        "_x0041_",
+        "_x005F_x0041_",
+        "two\r\nlines",
+        "tab\t",
+        "&amp;",
+        "]]>",
+        "https://a.b/c",
+    ]
+    result = at_parameters(np.arange(8.0), labels, ids=labels)
+    assert read(written(result), "Hypotheses")["id"].tolist() == labels
+
+
+def test_a_label_too_long_for_excel_is_cut_and_reported(written):
+    path = written(at_parameters([1.0, 2.0], ["a" * 40_000, "b"]))
+    assert read(path, "Groups")["group"].str.len().tolist() == [32_767, 1]
+    assert "Labels are cut" in summary_of(path)
+
+
+def test_at_the_row_limit_nothing_is_left_out(written, monkeypatch):
+    result = analysed("plain")
+    monkeypatch.setattr(workbook, "MAX_ROWS", len(result.hypotheses))
+    path = written(result)
+    assert len(read(path, "Hypotheses")) == len(result.hypotheses)
+    assert "row limit" not in summary_of(path)
+
+
+def test_past_the_row_limit_it_holds_the_discoveries_and_says_so(written, monkeypatch):
+    result = analysed("plain")
+    monkeypatch.setattr(workbook, "MAX_ROWS", len(result.hypotheses) - 1)
+    path, found = written(result), result.hypotheses.query("gate1 == 1 or gate2 == 1")
+    assert read(path, "Hypotheses")["id"].tolist() == found["id"].astype(str).tolist()
+    assert f"row limit, so their sheet holds only the {len(found)} that GATE 1 or GATE 2" in summary_of(path)
+
+
+def test_with_too_many_discoveries_it_holds_the_strongest(written, monkeypatch):
+    result = analysed("plain")
+    monkeypatch.setattr(workbook, "MAX_ROWS", 10)
+    path = written(result)
+    assert set(read(path, "Hypotheses")["id"]) == set(
+        result.hypotheses.nsmallest(10, "lfdr")["id"].astype(str)
+    )
+    assert len(read(path, "Groups")) == 10
+    assert "the 10 with the smallest lfdr," in summary_of(path)
+
+
+def test_past_the_limit_with_no_discoveries_the_sheets_are_headers_alone(written, monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_ROWS", 10)
+    assert read(written(analysed("nothing")), "Hypotheses", "openpyxl").shape == (0, 20)
+
+
+def test_a_sheet_past_the_limit_of_a_plain_zip_file_is_still_written(written, monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 50_000)
+    assert len(read(written(analysed("plain")), "Hypotheses")) == len(analysed("plain").hypotheses)
