@@ -80,7 +80,8 @@ def _fitting(fit: "Fit") -> str:
         "published": "the Gibbs sampler as published, which does not sample the model's exact posterior",
     }[method.variant]
     scores = {"averaged": "averaged over posterior draws", "plug_in": "computed at the posterior medians"}
-    thinning = f", thinned by {method.thin}" if method.thin > 1 else ""
+    step = method.thinning(len(fit.scores.data.z))
+    thinning = f", thinned by {step:,}" if step > 1 else ""
     return (
         f"The model was fitted with {sampler} ({numbers.count(method.chains, 'chain')} of "
         f"{numbers.count(method.draws, 'draw')}{thinning}, after "

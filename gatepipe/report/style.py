@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from gatepipe.procedures.registry import PROCEDURES
 
@@ -20,6 +21,7 @@ RC: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": 9.5,
     "text.color": INK,
+    "text.hinting": "no_hinting",  # so that text is as wide in the PNG, which sets the layout, as in the PDF
     "axes.labelcolor": INK,
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.6,
@@ -109,4 +111,7 @@ def save_figure(figure: Figure, stem: Path | str) -> None:
             engine.execute(figure)
             figure.set_layout_engine(None)
         figure.savefig(f"{stem}.png", dpi=DPI, pil_kwargs={"compress_level": 4})
+        # Fonts for other scripts are often not TrueType, and Matplotlib embeds those wrongly as Type 42.
+        if any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text)):
+            mpl.rcParams.update({"pdf.fonttype": 3, "ps.fonttype": 3})
         figure.savefig(f"{stem}.pdf", dpi=DPI, metadata={"CreationDate": None})
