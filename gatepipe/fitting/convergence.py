@@ -4,6 +4,7 @@ import numpy as np
 
 from gatepipe.fitting.draws import Draws, split_components, to_standard_scale
 from gatepipe.fitting.fit import Diagnostics
+from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import non_null_share
 from gatepipe.model.scores import expit
@@ -36,7 +37,7 @@ def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
     return quantities
 
 
-def diagnose(draws: Draws, data: GroupedData) -> Diagnostics:
+def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs = Gibbs()) -> Diagnostics:
     """Rank-normalised split R-hat, and bulk and tail effective sample sizes."""
     chains, length = draws.pi1.shape
     series = monitored(draws, data)
@@ -52,20 +53,22 @@ def diagnose(draws: Draws, data: GroupedData) -> Diagnostics:
     needed = MIN_ESS_PER_CHAIN * chains
     problems = []
     if checks[worst_rhat]["rhat"] > MAX_RHAT:
-        problems.append(f"R-hat is {checks[worst_rhat]['rhat']:.3f} for {worst_rhat} (at most {MAX_RHAT})")
+        problems.append(f"R-hat is {checks[worst_rhat]['rhat']:.3f} for {worst_rhat} (limit {MAX_RHAT})")
     if ess[worst_ess] < needed:
         problems.append(
-            f"the effective sample size is {ess[worst_ess]:.0f} for {worst_ess} (at least {needed})"
+            f"the effective sample size is {ess[worst_ess]:.0f} for {worst_ess} ({needed} needed)"
         )
     quantities: dict[str, dict[str, float | None]] = {name: {**check} for name, check in checks.items()}
     if not problems:
         return Diagnostics(True, quantities)
     # R-hat settles below its limit only at a few times the least effective sample size.
     factor = int(np.clip(np.ceil(3 * needed / max(ess[worst_ess], 1)), 2, 20))
-    setting = "gibbs.draws" if length < 5 * MIN_ESS_PER_CHAIN else "gibbs.thin"
+    longer = f"gibbs.thin to {factor * gibbs.thinning(len(data.z))}"
+    if length < 5 * MIN_ESS_PER_CHAIN:
+        longer = f"gibbs.draws to {max(factor * length, Gibbs.draws)}"
     advice = (
         f"The chains have not converged: {' and '.join(problems)}. Another seed could change the results. "
-        f"Raise {setting} and gibbs.burn_in to {factor} times their values."
+        f"Raise {longer}, and gibbs.burn_in to {max(factor * gibbs.burn_in, Gibbs.burn_in)}."
     )
     return Diagnostics(False, quantities, advice)
 

@@ -23,7 +23,7 @@ def fit_model(data: GroupedData, model: Model, method: Gibbs | EM, seed: int, th
         parameters, diagnostics = maximize(data, model, method, seed)
         return Fit(score(data, parameters, model.alternative), diagnostics, model, method, seed)
     draws = sample(data, model, method, seed, threads)
-    diagnostics = diagnose(draws, data)
+    diagnostics = diagnose(draws, data, method)
     if method.require_convergence and not diagnostics.converged:
         raise InputError(diagnostics.advice)
     return Fit(posterior_scores(data, draws, model, method, threads), diagnostics, model, method, seed, draws)

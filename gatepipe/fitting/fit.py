@@ -1,6 +1,6 @@
 """A fitted model."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from gatepipe.model.spec import Model
 
 PUBLISHED_SAMPLER = Notice(
     "published_sampler",
-    "The published sampler overestimates pi2 in small groups, so the FDR can pass alpha. "
+    "The published sampler overestimates pi2 in small groups, so the FDR can exceed alpha. "
     "Use it only to reproduce the paper; otherwise set gibbs.variant to exact.",
 )
 
@@ -47,6 +47,11 @@ class Fit:
     method: Gibbs | EM
     seed: int
     draws: Draws | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.method, Gibbs):
+            used = replace(self.method, thin=self.method.thinning(len(self.scores.data.z)))
+            object.__setattr__(self, "method", used)
 
     @property
     def parameters(self) -> Parameters:

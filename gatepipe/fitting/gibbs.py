@@ -30,8 +30,8 @@ class Chain:
         self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, index: int, threads: int = 1
     ) -> None:
         self.done = 0
-        self.total = gibbs.burn_in + gibbs.draws * gibbs.thin
-        self._gibbs = gibbs
+        self._burn_in, self._thin = gibbs.burn_in, gibbs.thinning(len(data.z))
+        self.total = self._burn_in + gibbs.draws * self._thin
         self._published = gibbs.variant == "published"
         self._blocks = cut_into_blocks(data, pieces=not self._published)
         self._prior = flat_prior(data, model)
@@ -47,7 +47,7 @@ class Chain:
     @property
     def draws(self) -> Floats:
         """The draws kept so far, a row each, on the scale of z."""
-        return to_z_scale(self._kept[: max(self.done - self._gibbs.burn_in, 0) // self._gibbs.thin])
+        return to_z_scale(self._kept[: max(self.done - self._burn_in, 0) // self._thin])
 
     @property
     def stride(self) -> int:
@@ -63,9 +63,9 @@ class Chain:
                 self._run(WHOLE_SWEEP, 0, visited)
             else:
                 self._run_on_threads(visited)
-            since_burn_in = self.done + np.arange(1, len(visited) + 1) - self._gibbs.burn_in
-            keep = (since_burn_in > 0) & (since_burn_in % self._gibbs.thin == 0)
-            self._kept[since_burn_in[keep] // self._gibbs.thin - 1] = visited[keep]
+            since_burn_in = self.done + np.arange(1, len(visited) + 1) - self._burn_in
+            keep = (since_burn_in > 0) & (since_burn_in % self._thin == 0)
+            self._kept[since_burn_in[keep] // self._thin - 1] = visited[keep]
             self.done += len(visited)
 
     def state(self) -> dict[str, NDArray[Any]]:

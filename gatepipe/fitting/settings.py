@@ -12,6 +12,7 @@ SEED = 1
 class Gibbs:
     """Sample the posterior. Each chain drops `burn_in` sweeps, then keeps `draws` that lie `thin` apart.
 
+    thin: a number, or "auto": 25 up to 80,000 hypotheses, falling to 2 at a million.
     variant: "exact", or "published" for the paper's biased sampler.
     scores: "averaged" over the draws, or "plug_in" at the posterior medians.
     require_convergence: raise an error, not a warning, if the chains fail their checks.
@@ -20,7 +21,7 @@ class Gibbs:
     chains: int = 4
     burn_in: int = 1000
     draws: int = 1000
-    thin: int = 2
+    thin: int | str = "auto"
     variant: str = "exact"
     scores: str = "averaged"
     require_convergence: bool = False
@@ -29,11 +30,16 @@ class Gibbs:
         check_count("chains", self.chains, 1, 1000)
         check_count("burn_in", self.burn_in, 0)
         check_count("draws", self.draws, 1, 10_000_000)
-        check_count("thin", self.thin, 1)
+        if self.thin != "auto":
+            check_count("thin (unless it is 'auto')", self.thin, 1)
         check_choice("variant", self.variant, ("exact", "published"))
         check_choice("scores", self.scores, ("averaged", "plug_in"))
         if not isinstance(self.require_convergence, bool):
             raise InputError(f"require_convergence is {self.require_convergence!r}. Set it to true or false.")
+
+    def thinning(self, hypotheses: int) -> int:
+        """`thin` as a number. Spare components mix slowly, so small data get the sweeps that they can afford."""
+        return min(max(2_000_000 // hypotheses, 2), 25) if self.thin == "auto" else int(self.thin)
 
 
 @dataclass(frozen=True, kw_only=True)

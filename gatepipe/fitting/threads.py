@@ -19,5 +19,6 @@ def share_blocks(blocks: Blocks, threads: int) -> list[tuple[int, int]]:
     """Runs of blocks with about equal numbers of hypotheses, one for each thread worth using."""
     count = max(min(threads, len(blocks.z) // MIN_PER_THREAD), 1)
     starts = blocks.unit_offsets[blocks.block_offsets]
-    edges = np.unique(np.searchsorted(starts, np.linspace(0, len(blocks.z), count + 1)))
+    nearest = np.interp(np.linspace(0, len(blocks.z), count + 1), starts, np.arange(len(starts)))
+    edges = np.unique(nearest.round().astype(int))
     return list(itertools.pairwise(edges.tolist()))

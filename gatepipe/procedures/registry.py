@@ -28,9 +28,9 @@ def _gate2(scores: Scores, levels: Levels) -> Decisions:
     return gate.gate2(scores, levels.alpha, levels.eta, max_lfdr=levels.max_lfdr)
 
 
-_POINT_FIT = "Takes estimates as known, so it can pass the level when the data say little about them."
-_ALL_ACTIVE = "Takes every group to be active, so it passes the level when many are not."
-_SMALL_GROUPS = "Estimates a null share in each group, so it can pass the level when groups are small."
+_POINT_FIT = "Takes estimates as known, so it can exceed the level when the data say little about them."
+_ALL_ACTIVE = "Takes every group to be active, so it exceeds the level when many are not."
+_SMALL_GROUPS = "Estimates a null share in each group, so it can exceed the level when groups are small."
 
 PROCEDURES: dict[str, Procedure] = {
     "gate1": Procedure("GATE 1", _gate1, "gate1"),

@@ -83,8 +83,8 @@ def estimated_seconds(recipe: Mapping[str, Any], hypotheses: int = 5000) -> floa
     """Generous, for a scheduler. Pass `hypotheses` for a calibration batch."""
     if setting := recipe.get("setting"):
         hypotheses = setting["groups"] * (10 if setting["size"] == "uneven" else setting["size"])
-    gibbs = recipe["gibbs"]
-    sweeps = gibbs["chains"] * (gibbs["burn_in"] + gibbs["draws"] * gibbs["thin"])
+    gibbs = Gibbs(**recipe["gibbs"])
+    sweeps = gibbs.chains * (gibbs.burn_in + gibbs.draws * gibbs.thinning(hypotheses))
     return (recipe["stop"] - recipe["first"]) * (0.2 + hypotheses * (sweeps + 1000) * 5e-8)
 
 

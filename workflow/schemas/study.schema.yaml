@@ -14,7 +14,7 @@ $defs:
           chains: {type: integer}
           burn_in: {type: integer}
           draws: {type: integer}
-          thin: {type: integer}
+          thin: {type: [integer, string]}
       grids:
         type: array
         minItems: 1

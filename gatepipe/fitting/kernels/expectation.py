@@ -10,6 +10,7 @@ from gatepipe.fitting.kernels.odds import (
     fill_log_lambdas,
     fill_odds,
     fill_quadratics,
+    rescale,
     log_chance_all_inactive,
     term_count,
     uncap,
@@ -21,6 +22,8 @@ from gatepipe.model.data import Floats
 _STANDARD, _NULL, _NON_NULL, _BEFORE, _WITHIN, _ACTIVE, _INACTIVE, _ROWS = range(8)
 # A floor on a group's chance of being active, so that Lfdrs within it remain defined.
 LEAST_ACTIVE = 1e-150
+# Where all of a group's odds are below this, only their ratios matter within it, and those must be kept.
+_LIFTED_EXPONENT = -100.0
 
 
 @entry_point
@@ -110,6 +113,12 @@ def _posterior(
                 log_odds, product = log_odds + math.log(product), 1.0
             before[place] = any_so_far
             any_so_far = any_so_far * null[place] + non_null[place]
+        if any_so_far < 2.0**_LIFTED_EXPONENT:
+            log_odds += rescale(start, end, work[_STANDARD], quadratics, odds, _LIFTED_EXPONENT)
+            any_so_far = 0.0
+            for j in range(start, end):
+                before[j], non_null[j] = any_so_far, top[j]
+                any_so_far += top[j]
         log_odds += math.log(product * any_so_far)
 
         smaller = math.exp(-abs(log_odds))

@@ -56,15 +56,29 @@ def fill_odds(z: Floats, state: Floats, quadratics: Floats, standard: Floats, od
 
 
 @compiled
+def rescale(
+    start: int, end: int, standard: Floats, quadratics: Floats, odds: Floats, largest: float
+) -> float:
+    """Redo these odds so that their largest term is 2^largest. Returns the log of the factor taken out."""
+    top = -np.inf
+    for j in range(start, end):
+        for term in range(len(quadratics)):
+            top = max(top, _exponent(quadratics, term, standard[j]))
+    for j in range(start, end):
+        for term in range(len(quadratics)):
+            odds[term + 1, j] = odds[term, j] + exp2(_exponent(quadratics, term, standard[j]) - top + largest)
+    return (top - largest) * LOG_2
+
+
+@compiled
 def uncap(j: int, standard: Floats, quadratics: Floats, odds: Floats) -> float:
-    """Put capped odds back in proportion. Returns the log of the factor that they still lack."""
-    u, top = standard[j], -np.inf
-    for term in range(len(quadratics)):
-        top = max(top, (quadratics[term, 0] * u + quadratics[term, 1]) * u + quadratics[term, 2])
-    for term in range(len(quadratics)):
-        exponent = (quadratics[term, 0] * u + quadratics[term, 1]) * u + quadratics[term, 2]
-        odds[term + 1, j] = odds[term, j] + exp2(exponent - top + _RESCALED_EXPONENT)
-    return (top - _RESCALED_EXPONENT) * LOG_2
+    """Put capped odds back in proportion, still too large for the hypothesis to be null."""
+    return rescale(j, j + 1, standard, quadratics, odds, _RESCALED_EXPONENT)
+
+
+@compiled
+def _exponent(quadratics: Floats, term: int, u: float) -> float:
+    return (quadratics[term, 0] * u + quadratics[term, 1]) * u + quadratics[term, 2]
 
 
 @compiled

@@ -1,0 +1,147 @@
+"""A joint-distribution test in the manner of Geweke (2004).
+
+Parameters drawn from the prior are an exact posterior draw for data simulated from them. An exact sampler
+keeps them so, however many sweeps it makes: any function of the parameters and the data then has the same
+mean before and after. Replicates are independent, so a paired t statistic needs no estimate of mixing.
+"""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from gatepipe import Gibbs, Model, Priors
+from gatepipe.fitting.draws import as_parameters, split_components, to_standard_scale, to_z_scale
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.kernels import problem
+from gatepipe.model.data import group_data
+from gatepipe.model.simulate import draw_components, draw_states, statistics
+
+REPLICATES = 2500
+SWEEPS = 6
+# With about 100 statistics in this file, an exact sampler fails one in 1,500 runs.
+LIMIT = 4.5
+SMALL_GROUPS = np.array([1, 1, 2, 2, 2, 3, 3, 5, 9])
+PRIORS = Priors(
+    pi1=(3, 2),
+    pi2=(2, 3),
+    weights=1.5,
+    mean_variance=6,
+    variance_shape=3,
+    variance_scale=3,
+    min_variance=1,
+    null_mean_variance=0.25,
+    null_variance_shape=5,
+    null_variance_scale=6,
+)
+
+
+def until(accept, draw):
+    while not accept(value := draw()):
+        pass
+    return value
+
+
+def draw_from_prior(model, rng):
+    priors, count = model.priors, range(model.components)
+
+    def variance(shape, scale, floor):
+        return until(lambda v: v >= floor, lambda: scale / rng.gamma(shape))
+
+    null = [0.0, 1.0]
+    if model.null_model == "empirical":
+        floor = 0.25 if model.signed else 1.0
+        null[0] = rng.normal(0, priors.null_mean_variance**0.5) * model.signed
+        null[1] = variance(priors.null_variance_shape, priors.null_variance_scale, floor) ** 0.5
+    means = [
+        until(lambda m: abs(m) >= model.min_effect, lambda: rng.normal(0, priors.mean_variance**0.5))
+        for _ in count
+    ]
+    variances = [
+        variance(priors.variance_shape, priors.variance_scale, priors.min_variance)
+        if model.variance == "free"
+        else model.variance
+        for _ in count
+    ]
+    weights = rng.dirichlet([priors.weights] * model.components)
+    return np.array([0, rng.beta(*priors.pi1), rng.beta(*priors.pi2), *null, *weights, *means, *variances])
+
+
+def features(state, z):
+    """Moments of the parameters, and products with the data that a sampler blind to them would lose."""
+    weights, means, variances = split_components(state)
+    pi1, pi2, null_mean, null_sd = state[1:5]
+    tail, effect = np.mean(np.abs(z) > 2), weights @ np.tanh(means / 3)
+    return {
+        "pi1": pi1,
+        "pi2": pi2,
+        "pi1^2": pi1**2,
+        "pi2^2": pi2**2,
+        "pi1 pi2": pi1 * pi2,
+        "weight^2": weights @ weights,
+        "log |mean|": np.mean(np.log1p(np.abs(means))),
+        "weighted log |mean|": weights @ np.log1p(np.abs(means)),
+        "precision": np.mean(1 / variances),
+        "weighted log variance": weights @ np.log(variances),
+        "null mean": null_mean,
+        "null mean^2": null_mean**2,
+        "log null sd": np.log(null_sd),
+        "log null sd^2": np.log(null_sd) ** 2,
+        "pi1 x data": (pi1 - 0.6) * tail,
+        "pi2 x data": (pi2 - 0.4) * tail,
+        "effect x data": effect * np.tanh(z.mean()),
+        "null mean x data": null_mean * np.tanh(np.median(z)),
+    }
+
+
+def drift(model, variant="exact", sizes=SMALL_GROUPS):
+    """The paired t statistic of each feature that the model lets move."""
+    rng = np.random.default_rng(1)
+    gibbs = Gibbs(burn_in=SWEEPS, draws=1, thin=1, variant=variant)
+    groups, changes = np.repeat(np.arange(len(sizes)), sizes), []
+    for replicate in range(REPLICATES):
+        before = draw_from_prior(model, rng)
+        truth = as_parameters(to_z_scale(before), model.signed)
+        non_null = draw_states(sizes, truth.pi1, np.full(len(sizes), truth.pi2), rng)
+        z = statistics(
+            non_null, draw_components(len(groups), truth, rng), truth, rng.standard_normal(len(groups))
+        )
+        chain = Chain(group_data(z, groups), model, gibbs, seed=1, index=replicate)
+        chain.restore(chain.state() | {"parameters": before})
+        chain.advance(chain.total)
+        start, end = features(before, z), features(to_standard_scale(chain.draws[0]), z)
+        changes.append([end[name] - start[name] for name in start])
+    columns = zip(start, np.transpose(changes), strict=True)
+    return {name: stats.ttest_1samp(change, 0).statistic for name, change in columns if np.ptp(change) > 1e-9}
+
+
+def assert_no_drift(statistics):
+    assert {"pi1", "pi2", "log |mean|"} <= set(statistics), "the chain did not move"
+    assert {name: t for name, t in statistics.items() if not abs(t) < LIMIT} == {}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"variance": 0.8, "min_effect": 0},
+        {"null_model": "empirical"},
+        {"null_model": "empirical", "signed": False},
+    ],
+    ids=str,
+)
+def test_exact_sampler_keeps_the_joint_distribution(settings):
+    assert_no_drift(drift(Model(components=2, priors=PRIORS, **settings)))
+
+
+def test_groups_cut_into_pieces_keep_it_too(monkeypatch):
+    monkeypatch.setattr(problem, "BLOCK", 2)
+    assert_no_drift(drift(Model(components=2, priors=PRIORS)))
+
+
+def test_so_does_evidence_that_overflows():
+    far = Priors(**vars(PRIORS) | {"mean_variance": 1500})
+    assert_no_drift(drift(Model(components=2, priors=far)))
+
+
+def test_published_sampler_fails_by_inflating_pi2():
+    assert drift(Model(components=2, priors=PRIORS), "published")["pi2"] > 3 * LIMIT

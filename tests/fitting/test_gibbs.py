@@ -1,0 +1,90 @@
+import io
+
+import numpy as np
+import pytest
+
+import gatepipe as gp
+from gatepipe.fitting import threads
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.model.data import group_data
+
+TRUTH = gp.Parameters(0.4, 0.3, [0.3, 0.7], [-2.5, 3.0], [1.0, 1.5])
+SHORT = gp.Gibbs(burn_in=20, draws=15, thin=3)
+
+
+@pytest.fixture(scope="module")
+def data():
+    table = gp.simulate([1] * 300 + [7] * 200 + [700, 2500], TRUTH)
+    return group_data(table["z"], table["group"])
+
+
+def draws_of(data, gibbs=SHORT, seed=1, index=0, threads=1):
+    chain = Chain(data, gp.Model(null_model="empirical"), gibbs, seed, index, threads)
+    chain.advance(chain.total)
+    return chain.draws
+
+
+@pytest.mark.parametrize("variant", ["exact", "published"])
+@pytest.mark.parametrize("count", [2, 5])
+def test_threads_do_not_change_the_draws(data, monkeypatch, variant, count):
+    gibbs = gp.Gibbs(burn_in=20, draws=15, thin=3, variant=variant)
+    monkeypatch.setattr(threads, "MIN_PER_THREAD", 100)
+    assert len(Chain(data, gp.Model(), gibbs, 1, 0, count)._shares) > 1
+    np.testing.assert_array_equal(draws_of(data, gibbs, threads=count), draws_of(data, gibbs))
+
+
+@pytest.mark.parametrize("pause", [0, 7, 20, 43])
+def test_a_resumed_chain_gives_the_same_draws(data, pause):
+    first, second = (Chain(data, gp.Model(null_model="empirical"), SHORT, 1, 0) for _ in range(2))
+    first.advance(pause)
+    np.savez(stored := io.BytesIO(), **first.state())
+    second.restore(np.load(io.BytesIO(stored.getvalue())))
+    second.advance(second.total)
+    np.testing.assert_array_equal(second.draws, draws_of(data))
+
+
+def test_burn_in_and_thinning_pick_from_one_sequence(data):
+    every = draws_of(data, gp.Gibbs(burn_in=0, draws=65, thin=1))
+    np.testing.assert_array_equal(draws_of(data), every[22::3])
+
+
+def test_each_seed_and_chain_has_its_own_start():
+    data = group_data([0.1, 2.5, -3.0], [0, 0, 1])
+    gibbs = gp.Gibbs(burn_in=0, draws=1, thin=1)
+    starts = [draws_of(data, gibbs, seed, index)[0, 1] for seed in range(5) for index in range(5)]
+    assert len(set(starts)) == 25
+    assert np.ptp(starts) > 0.5
+
+
+def test_the_posterior_covers_the_truth():
+    table = gp.simulate([10] * 2000, TRUTH)
+    fit = gp.fit(table["z"], table["group"], model=gp.Model(components=2))
+    assert fit.diagnostics.converged
+    for name in ("pi1", "pi2"):
+        draws = getattr(fit.draws, name)
+        assert abs(draws.mean() - getattr(TRUTH, name)) < 4 * draws.std() < 0.06
+    np.testing.assert_allclose(fit.parameters.means, TRUTH.means, atol=0.25)
+    np.testing.assert_allclose(fit.parameters.variances, TRUTH.variances, atol=0.35)
+
+
+def test_the_point_estimate_is_typical_even_with_spare_components():
+    table = gp.simulate([10] * 400, gp.Parameters(0.4, 0.3, [1.0], [2.5]))
+    fit = gp.fit(table["z"], table["group"])
+    assert fit.log_likelihood > np.quantile(fit.draws.log_likelihood, 0.25)
+
+
+@pytest.mark.filterwarnings("ignore:.published_sampler")
+@pytest.mark.parametrize(
+    ("variant", "pi2", "means", "schools"),
+    [("published", 0.59, [-1.88, 2.64], 773), ("exact", 0.493, [-2.02, 2.82], 673)],
+)
+def test_ayp_gives_the_known_figures(reference_data, variant, pi2, means, schools):
+    fit = gp.fit(
+        gp.read(reference_data / "AYP.RData"),
+        model=gp.Model(components=2, variance=1.0, min_effect=0.0),
+        method=gp.Gibbs(chains=3, burn_in=10_000, draws=500, thin=20, variant=variant, scores="plug_in"),
+    )
+    assert fit.diagnostics.converged
+    assert [fit.parameters.pi1, fit.parameters.pi2] == pytest.approx([0.53, pi2], abs=0.01)
+    assert fit.parameters.means == pytest.approx(means, abs=0.02)
+    assert gp.gate1(fit.scores).rejected.sum() == pytest.approx(schools, abs=8)
