@@ -38,7 +38,7 @@ class Gibbs:
             raise InputError(f"require_convergence is {self.require_convergence!r}. Set it to true or false.")
 
     def thinning(self, hypotheses: int) -> int:
-        """`thin` as a number. Spare components mix slowly, so small data get the sweeps that they can afford."""
+        """`thin` as a number. Spare components mix slowly, so small data get the sweeps they can afford."""
         return min(max(2_000_000 // hypotheses, 2), 25) if self.thin == "auto" else int(self.thin)
 
 

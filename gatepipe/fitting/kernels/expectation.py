@@ -10,8 +10,8 @@ from gatepipe.fitting.kernels.odds import (
     fill_log_lambdas,
     fill_odds,
     fill_quadratics,
-    rescale,
     log_chance_all_inactive,
+    rescale,
     term_count,
     uncap,
 )
