@@ -30,6 +30,8 @@ def run(arguments: Namespace) -> int:
     written = merged(*map(load, files))
     config = merged(with_flags(written, arguments), passthrough.config)
     settings = _checked(config, written, files)
+    if arguments.file is not None:
+        _check_exists(settings)
 
     options = _where_to_run(arguments, passthrough)
     options += ["--snakefile", str(bundle_root() / "Snakefile"), "--configfile", str(_save(config))]
@@ -44,13 +46,17 @@ def run(arguments: Namespace) -> int:
     if outcome.status:
         _explain_failure(outcome, transcript)
         return 1
-    if outcome.lines:
-        _show(outcome.lines)
-    elif transcript.up_to_date and not passthrough.partial:
-        _show(closing.results(settings, set(passthrough.targets)))
-    elif not passthrough.verbose:
-        # Snakemake was asked for something else, such as --lint or --report.
-        print(printable("\n".join(transcript.lines)), file=sys.stderr)
+    lines = outcome.lines
+    if not lines and transcript.up_to_date and not passthrough.partial:
+        # With no job to run, the workflow prints nothing.
+        lines = closing.results(settings, passthrough.targets)
+    _show(lines)
+    if not (lines or passthrough.verbose):
+        # Snakemake was asked for something else, such as one file, --lint or --report.
+        said = (
+            "The steps that were asked for are done." if transcript.ran_jobs else "\n".join(transcript.lines)
+        )
+        print(printable(said), file=sys.stderr)
     return 0
 
 
@@ -65,6 +71,13 @@ def _checked(config: Config, written: Config, files: list[Path]) -> Settings:
             if str(in_file) == str(error):
                 raise InputError(f"{', '.join(map(str, files))}: {error}") from None
         raise
+
+
+def _check_exists(settings: Settings) -> None:
+    """Ingest would say so too, but only after a wait, and would leave a folder named after the typo."""
+    for dataset in settings.datasets.values():
+        if dataset.path and not dataset.path.exists():
+            raise InputError(f"{dataset.source}: There is no such file. Check the path.")
 
 
 def _where_to_run(arguments: Namespace, passthrough: Passthrough) -> list[str]:

@@ -13,6 +13,7 @@ _DONE = re.compile(r"(\d+) of (\d+) steps .*")
 _STARTED = re.compile(r" *(?:local)?(?:rule|checkpoint) (\w+):")
 _FINISHED = re.compile(r"Finished jobid: \S+ \(Rule: (\w+)\)")
 _STEP_PROGRESS = re.compile(r"gatepipe: (?!error: )(.*\d%.*)")
+_PREAMBLE = re.compile(r"Using .* default command line arguments|Config file .* is extended")
 _KEPT_LINES = 2000
 
 
@@ -37,7 +38,10 @@ class Transcript:
     def add(self, line: str) -> None:
         if self._verbose:
             print(printable(line), file=sys.stderr)
-        self.lines.append(line)
+        if line == "Building DAG of jobs...":
+            self.lines.clear()  # of a banner
+        elif not _PREAMBLE.match(line):
+            self.lines.append(line)
         self.up_to_date |= line.startswith("Nothing to be done")
         self.stopping |= line.startswith("Terminating processes on user request")
         if match := _TOTAL.fullmatch(line.strip()):

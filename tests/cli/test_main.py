@@ -34,6 +34,7 @@ class StandIn:
 @pytest.fixture
 def snakemake(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    Path("a.csv").touch()
     monkeypatch.setattr(run, "run_snakemake", StandIn())
     return run.run_snakemake
 
@@ -92,6 +93,7 @@ def test_a_profile_without_its_plugin_names_the_extra(snakemake, monkeypatch, ca
 @pytest.mark.parametrize(
     ("argv", "config", "expected"),
     [
+        ("b.csv", None, "b.csv: There is no such file"),
         ("a.csv --t t", None, "--df"),
         ("a.csv --z z --p p", None, "one statistic"),
         ("a.csv --p p --alternative less", None, "which way"),
@@ -144,6 +146,14 @@ def test_errors_go_to_stderr_once_each_and_results_to_stdout(snakemake, capsys):
 
 
 def test_a_failure_that_the_workflow_cannot_explain_is_given_in_snakemakes_words(snakemake, capsys):
-    snakemake.outcome, snakemake.stderr = Outcome(1, [], None), ["No rule to produce stdy"]
+    snakemake.outcome = Outcome(1, [], None)
+    snakemake.stderr = ["SNAKEMAKE", "Building DAG of jobs...", "No rule to produce stdy"]
     assert main(["run"]) == 1
-    assert "No rule to produce stdy" in capsys.readouterr().err
+    assert capsys.readouterr().err.splitlines()[1:] == ["  No rule to produce stdy"]
+
+
+@pytest.mark.parametrize("arguments", ["--until ingest", "--touch", "results/example/work/em.npz"])
+def test_a_part_of_the_workflow_being_up_to_date_shows_no_results(arguments, snakemake, capsys):
+    snakemake.outcome, snakemake.stderr = Outcome(0, [], None), ["Nothing to be done."]
+    assert main(["run", "--", *arguments.split()]) == 0
+    assert capsys.readouterr() == ("", "Nothing to be done.\n")

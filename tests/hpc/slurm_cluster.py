@@ -66,6 +66,15 @@ class Cluster:
         self.call("scancel", "--partition=main")
         wait_until(lambda: not self.jobs("pending,running,completing"), "the queue to empty")
 
+    @contextmanager
+    def paused(self):
+        """Accept jobs, but start none."""
+        self.call("scontrol", "update", "PartitionName=main", "State=DOWN")
+        try:
+            yield
+        finally:
+            self.call("scontrol", "update", "PartitionName=main", "State=UP")
+
     def listening(self):
         """The addresses on which the daemons accept connections."""
         return {

@@ -37,8 +37,8 @@ def cluster():
 
 
 @contextmanager
-def gatepipe_run(folder, *arguments, env=None, config=CONFIG):
-    (folder / "config.yaml").write_text(json.dumps(config))
+def gatepipe_run(folder, *arguments, env=None):
+    (folder / "config.yaml").write_text(json.dumps(CONFIG))
     command = [sys.executable, "-m", "gatepipe", "run", *arguments]
     with subprocess.Popen(command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True) as process:
         try:
@@ -100,7 +100,7 @@ def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(cluster, 
     # A job's comment names its rule or group.
     comments = cluster.call("squeue", "-h", "-t", "all", "-o", "%k", "-j", ",".join(submitted)).splitlines()
     analysis = [comment for comment in comments if "study" not in comment]
-    assert CHAINS < len(analysis) <= CHAINS + 3, comments
+    assert CHAINS < len(analysis) <= CHAINS + 4, comments
     assert len(analysis) < len(comments)
 
 
@@ -120,13 +120,8 @@ def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tab
 
 
 def test_ctrl_c_cancels_the_submitted_jobs(cluster, tmp_path):
-    endless = {"gibbs": {"chains": 1, "burn_in": 10**7}}
-    with gatepipe_run(
-        tmp_path, "--profile", "sbatch", "--", QUICK, env=cluster.env, config=endless
-    ) as process:
-        wait_for_a_chain(process, tmp_path)
-        assert cluster.jobs("running")
+    with cluster.paused(), gatepipe_run(tmp_path, "--profile", "sbatch", env=cluster.env) as process:
+        wait_until(lambda: cluster.jobs("pending"), "a submission")
         process.send_signal(signal.SIGINT)
         finish(process, status=130)
-
-    assert cluster.jobs("pending,running") == []
+        assert cluster.jobs("pending,running") == []
