@@ -71,7 +71,7 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        found = check_analysis(self.fit, self.decisions["gate1"], self.decisions["gate2"])
+        found = check_analysis(self.fit, self.levels, self.decisions)
         return tuple(
             dict.fromkeys([*found, *self.fit.warnings, *self.em_fit.warnings, *self.dataset.warnings])
         )

@@ -13,7 +13,7 @@ from gatepipe.study.setting import digest, expand, main_axis
 SHORT_CHAINS = {"chains": 1, "burn_in": 400, "draws": 200, "thin": 5}
 STUDY_DEFAULTS: dict[str, Any] = {
     "replicates": 20,
-    "batch": 100,
+    "batch": 20,
     "grids": [
         {"name": "large_groups", "groups": 100, "size": 50, "pi2": 0.3, "pi1": [0.1, 0.5, 0.9]},
         {"name": "small_groups", "groups": 1000, "size": 5, "pi2": 0.3, "lambda": ["1/49", "25/49", "81/49"]},

@@ -3,6 +3,7 @@
 outdir: results/paper
 study:
   replicates: 1000
+  batch: 100
   grids:
     - name: large_groups
       groups: 100

@@ -3,6 +3,7 @@
 outdir: results/stress
 study:
   replicates: 100
+  batch: 100
   grids:
     - {name: uneven_sizes, groups: 700, size: uneven, components: 2, pi2: 0.3, pi1: [0.1, 0.5, 0.9]}
     - {name: no_signal, groups: 250, size: [2, 20], pi2: 0.3, pi1: 0}

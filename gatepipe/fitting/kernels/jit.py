@@ -16,18 +16,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-adds only: the other fast-math flags would break rounding tricks and infinities.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Always inlined. Loops with calls do not vectorise, and a callee left standing runs as one copy in the
+# process that compiles it and as another, with other rounding, in those that load it from the cache.
+_INTERNAL: dict[str, Any] = _OPTIONS | {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 _SUMMING: dict[str, Any] = _INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}}
 
 
 def compiled(function: Function) -> Function:
     """For functions that only compiled code calls."""
     return cast(Function, numba.njit(**_INTERNAL)(function))
-
-
-def inlined(function: Function) -> Function:
-    """For the body of a loop that must vectorise, which a call would prevent."""
-    return cast(Function, numba.njit(**_INTERNAL, forceinline=True)(function))
 
 
 def summing(function: Function) -> Function:

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from gatepipe.fitting.kernels.jit import inlined
+from gatepipe.fitting.kernels.jit import compiled
 
 LOG_2 = math.log(2)
 # Odds are held between 2^-900 and 2^900, which leaves room for sums and products without subnormals.
@@ -39,7 +39,7 @@ _bits: Any = intrinsic(_type_bits)
 _from_bits: Any = intrinsic(_type_from_bits)
 
 
-@inlined
+@compiled
 def _split_exp2(x: float) -> tuple[float, float]:
     """(s, r) with 2^x = s (1 + r), where s is a power of two."""
     x = x if x < MAX_EXPONENT else MAX_EXPONENT
@@ -54,21 +54,21 @@ def _split_exp2(x: float) -> tuple[float, float]:
     return _from_bits((_bits(shifted) << 52) + _BITS_OF_ONE), even * square + odd * fraction
 
 
-@inlined
+@compiled
 def exp2(x: float) -> float:
     """2^x to double precision, with x held within MAX_EXPONENT of 0."""
     scale, rest = _split_exp2(x)
     return scale * rest + scale
 
 
-@inlined
+@compiled
 def one_minus_exp2(x: float) -> float:
     """1 - 2^x, precise near 0."""
     scale, rest = _split_exp2(x)
     return (1 - scale) - scale * rest
 
 
-@inlined
+@compiled
 def log(x: float) -> float:
     """The natural log of a positive, finite, normal number."""
     exponent = (_bits(x) - _BITS_OF_ROOT_HALF) >> 52
@@ -80,7 +80,7 @@ def log(x: float) -> float:
     return (_from_bits(exponent + _BITS_OF_ROUNDER) - _ROUNDER) * LOG_2 + series * s
 
 
-@inlined
+@compiled
 def uniform(key: np.uint64, counter: int) -> float:
     """Draw number `counter` of SplitMix64 from `key`, strictly between 0 and 1.
 

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+import gatepipe as gp
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+ORDINARY = gp.Parameters(0.3, 0.3, [0.5, 0.5], [-2.5, 3.0])
+QUICK = gp.Gibbs(chains=1, burn_in=500, draws=200, thin=5)
+
+
+def simulated(parameters=ORDINARY, sizes=(20,) * 250, seed=1):
+    table = gp.simulate(sizes, parameters, seed=seed)
+    return table["z"].to_numpy(), table["group"].to_numpy()
+
+
+def warnings_of(z, groups, **arguments):
+    found = gp.analyze(z, groups, **{"method": QUICK} | arguments).warnings
+    return {notice.code: notice.message for notice in found if notice.code != "not_converged"}
+
+
+@pytest.mark.parametrize(
+    ("parameters", "sizes"),
+    [
+        (ORDINARY, [20] * 250),
+        (ORDINARY, [1, 2, 5, 40] * 30),
+        (gp.Parameters(0.9, 0.7, [1], [2]), [50] * 100),
+        (gp.Parameters(0.1, 0.1, [1], [2]), [5] * 1000),
+        (gp.Parameters(0.0, 0.3, [1], [2]), [20] * 250),
+        (gp.Parameters(0.3, 0.3, [1], [3], signed=False), [20] * 250),
+    ],
+)
+def test_data_from_the_model_raise_none(parameters, sizes):
+    for seed in range(3):
+        z, groups = simulated(parameters, sizes, seed)
+        assert warnings_of(z, groups, model=gp.Model(signed=parameters.signed)) == {}
+
+
+def test_effects_on_the_other_side_are_not_a_wrong_null():
+    assert warnings_of(*simulated(), model=gp.Model(alternative="greater")) == {}
+
+
+@pytest.mark.parametrize("method", [QUICK, gp.EM()])
+@pytest.mark.parametrize(("mean", "sd"), [(0.5, 1.2), (-0.25, 1.0), (0.0, 1.3), (0.0, 0.8)])
+def test_a_wrong_null_warns_and_the_right_one_does_not(mean, sd, method):
+    z, groups = simulated()
+    z = mean + sd * z
+    assert "empirical" in warnings_of(z, groups, method=method)["null_misfit"]
+    for null in ("empirical", {"mean": mean, "sd": sd}):
+        assert warnings_of(z, groups, model=gp.Model(null_model=null), method=method) == {}
+
+
+def test_weak_effects_press_on_min_effect():
+    z, groups = simulated(gp.Parameters(0.4, 0.8, [1], [1.0]))
+    assert "min_effect_reached" in warnings_of(z, groups)
+    assert "min_effect_reached" not in warnings_of(z, groups, model=gp.Model(min_effect=0.5))
+
+
+def test_correlation_within_groups_warns():
+    z, groups = simulated()
+    shared = np.random.default_rng(2).standard_normal(250)[groups]
+    assert "dependent_groups" in warnings_of(np.sqrt(0.8) * z + np.sqrt(0.2) * shared, groups)
+
+
+def test_sure_discoveries_carry_weak_ones_until_capped():
+    z, groups = simulated(gp.Parameters(0.3, 0.3, [1], [7.0]))
+    assert "max_lfdr: 0.5" in warnings_of(z, groups)["weak_discoveries"]
+    assert warnings_of(z, groups, max_lfdr=0.5) == {}
+
+
+@pytest.mark.parametrize(
+    ("sizes", "code"),
+    [([5] * 10, "too_little_data"), ([500] * 3, "too_little_data"), ([1] * 900, "singleton_groups")],
+)
+def test_designs_that_say_little(sizes, code):
+    assert code in warnings_of(*simulated(sizes=sizes))
+
+
+@pytest.mark.parametrize("cutoff", [0.674, 1.96])
+def test_filtered_results_warn(cutoff):
+    z, groups = simulated()
+    kept = np.abs(z) > cutoff
+    assert "prefiltered" in warnings_of(z[kept], groups[kept])
+
+
+def test_columns_that_are_not_signed_z_warn():
+    z, groups = simulated()
+    assert "--p" in warnings_of(np.random.default_rng(1).random(len(z)), groups)["z_looks_like_p"]
+    assert "z_looks_unsigned" in warnings_of(np.abs(z), groups)

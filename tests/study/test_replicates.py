@@ -1,0 +1,168 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+import gatepipe as gp
+from gatepipe.model.data import group_data
+from gatepipe.model.scores import Scores
+from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.settings import Levels
+from gatepipe.study import batch
+from gatepipe.study.designs import Replicate, from_fit, from_setting
+from gatepipe.study.measures import measure
+from gatepipe.study.plan import calibration_batches, grid_rows, study_batches, study_grids
+from gatepipe.study.setting import Setting, expand
+from gatepipe.study.summary import summarize
+
+PRESETS = Path(__file__).parents[2] / "workflow" / "presets"
+GRID = {"name": "tiny", "groups": 40, "size": 10, "pi1": 0.5, "pi2": 0.5, "eta_steps": 3}
+CHAINS = {"burn_in": 50, "draws": 30, "thin": 1}
+
+
+def plan(grids=(GRID,), **section):
+    return study_batches({"grids": list(grids), "gibbs": CHAINS} | section, alpha=0.05, seed=1, model={})
+
+
+def run(**section):
+    return pd.concat(map(batch.run_batch, plan(**section).values()), ignore_index=True)
+
+
+def test_the_paper_preset_is_the_papers_grid():
+    section = yaml.safe_load((PRESETS / "paper-study.yaml").read_text())["study"]
+    settings = pd.DataFrame(grid_rows(study_grids(section)))
+    assert (settings["setting"].nunique(), (settings["x"] == "eta").sum(), section["replicates"]) == (
+        156,
+        12,
+        1000,
+    )
+    small = settings[settings["grid"] == "small_groups"]
+    np.testing.assert_allclose(np.unique(small["lambda"]), np.arange(1, 10) ** 2 / 49)
+
+
+def test_more_replicates_or_settings_keep_the_old_batches():
+    old = set(plan(replicates=20))
+    assert old < set(plan(replicates=60))
+    assert old < set(plan([GRID | {"name": "renamed", "pi1": [0.2, 0.5]}], replicates=20))
+    assert old.isdisjoint(plan(replicates=20, gibbs=CHAINS | {"thin": 2}))
+
+
+def test_batch_size_changes_nothing():
+    rows = run(replicates=5, batch=5)
+    pd.testing.assert_frame_equal(run(replicates=5, batch=2), rows, check_exact=True)
+    assert set(rows["method"]) == set(batch.METHODS)
+    assert rows[rows["method"] == "gate1"]["posterior_fdr"].nunique() == 5
+    assert rows[rows["method"] == "bb"]["eta"].unique().tolist() == [0.0125, 0.025, 0.0375]
+
+    summary = summarize(rows, [GRID]).set_index("method")
+    bh = rows[rows["method"] == "bh"]["rejections"]
+    assert summary.loc["bh", ["rejections", "rejections_se"]].tolist() == pytest.approx(
+        [bh.mean(), bh.std() / 5**0.5]
+    )
+    assert len(summary.loc["gate2"]) == 3
+
+
+def test_a_failed_fit_is_counted(monkeypatch):
+    real, calls = batch.maximize, iter([False, True, False])
+
+    def sometimes_fails(*arguments):
+        if next(calls):
+            raise FloatingPointError("overflow")
+        return real(*arguments)
+
+    monkeypatch.setattr(batch, "maximize", sometimes_fails)
+    rows = run(replicates=3)
+    summary = summarize(rows, [GRID]).set_index("method")
+    assert summary.loc["gate1_em", ["replicates", "failed"]].tolist() == [3, 1]
+    assert summary.loc["gate1", "failed"] == 0
+    assert "FloatingPointError: overflow" in set(rows["failure"])
+
+
+def test_measures_on_a_case_worked_by_hand():
+    data = group_data(np.arange(8.0), [0, 0, 1, 1, 2, 2, 3, 3])
+    lfdr = np.array([0.0, 0.2, 0.6, 0.9, 0.05, 0.5, 1.0, 1.0])
+    oracle = Scores(data, gp.Parameters(0.5, 0.5, [1], [2]), "two-sided", np.zeros(4), lfdr)
+    non_null, chosen = np.array([[1, 0, 0, 0, 1, 1, 0, 0], [1, 1, 1, 0, 0, 0, 0, 0]], bool)
+    decisions = Decisions(data, chosen, np.array([1, 1, 1, 0], bool))
+    assert measure(Replicate(oracle, non_null), decisions, lfdr + np.arange(8) / 10) == pytest.approx(
+        {
+            "fdr": 2 / 3,
+            "posterior_fdr": 0.8 / 3,
+            "selective_fdr": (0.5 + 1 + 0) / 3,
+            "between_fdr": 1 / 3,
+            "rejections": 3,
+            "true_rejections": 1,
+            "power": 1 / 3,
+            "lfdr_error": 0.4**2 / 2,
+        }
+    )
+
+
+def replicate(departure, strength, groups=4000):
+    return from_setting(
+        Setting(groups, 10, 2, 0.5, 0.3, departure, strength, None, 1), np.random.default_rng(1)
+    )
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: replicate("none", 0),
+        lambda: replicate("weak_effects", 0.6),
+        lambda: replicate("varying_pi2", 2),
+        lambda: replicate("shifted_null", 0.5),
+        lambda: from_fit(
+            np.full(4000, 10),
+            gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 1.5], [1, 4]),
+            "greater",
+            np.random.default_rng(1),
+        ),
+    ],
+)
+def test_the_oracle_is_calibrated(make):
+    drawn = make()
+    lfdr = drawn.oracle.overall
+    for low, high in [(0, 0.2), (0.2, 0.6), (0.6, 1)]:
+        inside = (low <= lfdr) & (lfdr <= high)
+        assert np.mean(~drawn.non_null[inside]) == pytest.approx(
+            lfdr[inside].mean(), abs=2 / inside.sum() ** 0.5
+        )
+
+
+def test_departures_have_the_stated_strength():
+    correlated = replicate("correlation", 0.4)
+    null_groups = correlated.data.z.reshape(-1, 10)[correlated.data.sum(correlated.non_null) == 0]
+    assert null_groups.mean(axis=1).var() == pytest.approx(0.4 + 0.6 / 10, abs=0.05)
+    heavy, shifted = replicate("heavy_null", 6), replicate("shifted_null", 0.5)
+    assert heavy.data.z[~heavy.non_null].var() == pytest.approx(6 / 4, abs=0.1)
+    nulls = shifted.data.z[~shifted.non_null]
+    assert [nulls.mean(), nulls.std()] == pytest.approx([0.5, 1.2], abs=0.03)
+
+
+def test_calibration_uses_the_datasets_design_and_level():
+    (recipe,) = calibration_batches({"replicates": 3, "gibbs": CHAINS}, seed=1).values()
+    truth = gp.Parameters(1.0, 0.999999, [1], [9])
+    rows = batch.run_calibration_batch(
+        recipe, np.array([1, 4, 30]), truth, gp.Model(), gp.Gibbs(), Levels(0.1)
+    )
+    summary = summarize(rows).set_index("method")
+    assert summary.loc["gate1", ["alpha", "replicates", "rejections", "power"]].tolist() == [0.1, 3, 35, 1]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"lambda": 1}, "one of pi1 and lambda"),
+        ({"pi2": 1}, "pi2 is 1"),
+        ({"pi1": "a/b"}, "fraction"),
+        ({"pi1": []}, "empty"),
+        ({"departure": "corelation"}, "Did you mean 'correlation'"),
+        ({"departure": "correlation", "strength": 2}, "from 0 to 1"),
+        ({"name": "../up"}, "name of letters"),
+    ],
+)
+def test_a_bad_grid_is_refused(change, message):
+    with pytest.raises(gp.InputError, match=message):
+        expand(GRID | change)
