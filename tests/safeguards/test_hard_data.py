@@ -34,10 +34,14 @@ def test_the_empirical_null_keeps_the_fdr_under_a_shifted_one():
 def test_synchrony_warns_and_its_empirical_null_spares_the_centre(reference_data):
     data = gp.read(reference_data / "synchrony_smithkohn2008.csv", group=["Loc1.x", "Loc1.y"])
     assert "null_misfit" in {notice.code for notice in gp.analyze(data, method=QUICK).warnings}
-    table = gp.analyze(data, model=gp.Model(null_model="empirical")).hypotheses
-    found = table["z"][(table["gate1"] == 1) | (table["gate2"] == 1)]
-    assert len(found) > 0
-    assert np.abs(found - table["z"].median()).min() > 1
+    scores = gp.fit(data, model=gp.Model(null_model="empirical")).scores
+    central = np.abs(data.z - np.median(data.z)) <= 1
+    for decisions in (gp.gate1(scores), gp.gate2(scores, max_lfdr=0.5)):
+        assert decisions.rejected.any()
+        assert not decisions.rejected[central].any()
+    # By its definition, GATE 2 can reject the lone member of any group that it selects, whatever its z.
+    alone = data.groups.map(data.groups.value_counts()) == 1
+    assert not gp.gate2(scores).rejected[central & ~alone].any()
 
 
 @pytest.mark.parametrize("model", [{}, {"null_model": "empirical"}, {"signed": False}], ids=str)
