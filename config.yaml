@@ -19,4 +19,4 @@ gibbs:
   chains: 4
   burn_in: 1000 # sweeps to discard
   draws: 1000 # draws to keep from each chain
-  thin: 2 # sweeps between draws
+  thin: auto # sweeps between draws; auto gives small data more

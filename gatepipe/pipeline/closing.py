@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gatepipe.pipeline.config import EXAMPLE, Settings
 from gatepipe.pipeline.paths import AYP_COMPARISON, INDEX, STUDY, bookkeeping
+from gatepipe.pipeline.plan import Plan
 from gatepipe.pipeline.recipes import recorded_key
 from gatepipe.pipeline.stored import read_json
 from gatepipe.pipeline.terminal import error_line
@@ -32,6 +33,16 @@ def results(settings: Settings, targets: Collection[str] = ()) -> list[str]:
     return lines
 
 
+def after_success(plan: Plan, targets: Collection[str]) -> list[str]:
+    reached = [target for target in targets or ["all"] if plan.has_reached(target)]
+    if not reached:
+        return []
+    return results(plan.settings, reached) + [
+        f"Note: {folder} is out of date, so the report leaves it out. The target `calibration` renews it."
+        for folder in plan.outdated_calibrations()
+    ]
+
+
 def failures(outdir: Path, parts: Iterable[str]) -> list[str]:
     """The messages that failed jobs left in these parts of the output folder, each once."""
     notes = (note for part in sorted(parts) for note in sorted(bookkeeping(outdir, part).glob("errors/*")))
@@ -53,7 +64,7 @@ def _analysis(settings: Settings, name: str) -> Iterator[str]:
     simulated = " (simulated data)" if settings.datasets[name].source == EXAMPLE else ""
     yield (
         f"{name}{simulated}: {summary['hypotheses']:,} hypotheses in {summary['groups']:,} groups, "
-        f"at alpha {settings.levels.alpha}"
+        f"at alpha {summary['alpha']}"
     )
     yield f"  GATE 1: {found['gate1']:,} discoveries in {groups['gate1']:,} groups (BH makes {found['bh']:,})"
     yield f"  GATE 2: {found['gate2']:,} discoveries in {groups['gate2']:,} selected groups"

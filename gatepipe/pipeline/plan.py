@@ -11,13 +11,17 @@ from gatepipe.pipeline.code import code_digest
 from gatepipe.pipeline.config import AYP_DATASETS, EXAMPLE, Settings
 from gatepipe.pipeline.job import STAGES, module_of
 from gatepipe.pipeline.paths import STUDY
-from gatepipe.pipeline.recipes import key_of, recipe_text
+from gatepipe.pipeline.recipes import common_key, key_of, recipe_text
 from gatepipe.pipeline.sources import cached_sha256
 from gatepipe.study.plan import study_grids
+
+TARGETS = ("all", STUDY, "calibration")
 
 _CHAIN_SETTINGS = ("burn_in", "draws", "thin", "variant")
 # What it takes to put a dataset's Result together again.
 _RESULT_STEPS = ("ingest", "converge", "score", "em", *STAGES)
+_INDEXED_STEPS = ("tables", "report")
+_STUDY_STEPS = ("study_summary", "study_figures")
 
 
 class Task(NamedTuple):
@@ -33,23 +37,24 @@ Needs = tuple[dict[str, Any], list[Task]]
 
 
 class Plan:
-    """`targets` gives those that were asked for, and `on_disk` the key on record for a task's files."""
+    """`targets` gives those that were asked for, and `outputs` the files that a task makes."""
 
     def __init__(
         self,
         settings: Settings,
         scratch: Path,
         targets: Callable[[], Collection[str]],
-        on_disk: Callable[[Task], str],
+        outputs: Callable[[Task], list[Path]],
     ) -> None:
         self.settings = settings
         self._scratch = scratch
         self._targets = targets
-        self._on_disk = on_disk
+        self._outputs = outputs
         # Each is settled once, so that the answers hold while jobs finish and files change.
         self.recipe = cache(self._recipe)
         self.is_current = cache(self._is_current)
         self.source_hash = cache(self._source_hash)
+        self._can_show = cache(self._are_ready)
 
     def key(self, task: Task) -> str:
         return key_of(self.recipe(task))
@@ -63,27 +68,46 @@ class Plan:
         return targets != {STUDY} if target == "all" else target in targets
 
     def shows_calibration(self, name: str) -> bool:
-        return self.asked_for("calibration") or self.is_current(Task("calibration_summary", name))
+        return self.asked_for("calibration") or self._can_show(name, "calibration_summary")
 
     def shows_study(self) -> bool:
-        return self.asked_for(STUDY) or self.is_current(Task("study_figures"))
+        return self.asked_for(STUDY) or self._can_show("", *_STUDY_STEPS)
 
     def shows_ayp_comparison(self) -> bool:
         if self.settings.ayp_followup is None:
             return False
-        return self.asked_for("all") or self.is_current(Task("ayp_comparison"))
+        return self.asked_for("all") or self._can_show("", "ayp_comparison")
 
     def indexed_datasets(self) -> list[str]:
         names = self.settings.datasets
-        return [name for name in names if self.asked_for("all") or self.is_current(Task("report", name))]
+        return [name for name in names if self.asked_for("all") or self._can_show(name, *_INDEXED_STEPS)]
 
     def needs_index(self) -> bool:
         # An index from an earlier run would keep showing that run's counts.
-        return len(self.indexed_datasets()) > 1 or self.shows_study() or bool(self._on_disk(Task("index")))
+        earlier = bool(self._recorded_key(Task("index")))
+        return earlier or len(self.indexed_datasets()) > 1 or self.shows_study()
+
+    def has_reached(self, target: str) -> bool:
+        """Whether a target's results are in place now. Options such as --until end a run short of them."""
+        if target == STUDY:
+            return self._are_ready("", *_STUDY_STEPS)
+        return target in TARGETS and all(self._are_ready(name, "report") for name in self.settings.datasets)
+
+    def outdated_calibrations(self) -> list[Path]:
+        names = [name for name in self.settings.datasets if not self.shows_calibration(name)]
+        tables = [self._outputs(Task("calibration_summary", name))[0] for name in names]
+        return [table.parent for table in tables if table.exists()]
+
+    def _recorded_key(self, task: Task) -> str:
+        return common_key(self.settings.outdir, self._outputs(task))
 
     def _is_current(self, task: Task) -> bool:
-        recorded = self._on_disk(task)
+        recorded = self._recorded_key(task)
         return bool(recorded) and recorded == self.key(task)
+
+    def _are_ready(self, name: str, *steps: str) -> bool:
+        tasks = self._tasks(name, *steps)
+        return all(self._is_current(task) and all(map(Path.exists, self._outputs(task))) for task in tasks)
 
     def _source_hash(self, name: str) -> str | None:
         path = self.settings.datasets[name].path
@@ -98,6 +122,7 @@ class Plan:
         dataset = run.datasets[name]
         model, gibbs, levels = asdict(dataset.model), asdict(dataset.gibbs), asdict(run.levels)
         analysis = {"name": name, "config": run.config_of(name), "version": __version__}
+        sweeps = {key: gibbs[key] for key in _CHAIN_SETTINGS}
         result = self._tasks(name, *_RESULT_STEPS)
         match task.step:
             case "ingest":
@@ -106,12 +131,12 @@ class Plan:
                 return source | layout | {"found": self.source_hash(name), "local": bool(dataset.path)}, []
             case "gibbs_chain":
                 del model["alternative"]
-                sweeps = {key: gibbs[key] for key in _CHAIN_SETTINGS}
                 chain = {"name": name, "number": int(task.chain), "seed": run.seed}
                 return chain | {"model": model, "gibbs": sweeps}, self._tasks(name, "ingest")
             case "converge":
                 chains = [Task("gibbs_chain", name, chain) for chain in self.chains(name)]
-                return {"required": dataset.gibbs.require_convergence}, self._tasks(name, "ingest") + chains
+                checks = sweeps | {"require_convergence": dataset.gibbs.require_convergence}
+                return {"gibbs": checks}, self._tasks(name, "ingest") + chains
             case "score":
                 return {"model": model, "gibbs": gibbs}, self._tasks(name, "ingest", "converge")
             case "em":
@@ -120,7 +145,9 @@ class Plan:
                 return {"levels": levels}, self._tasks(name, "ingest", "score", "em")
             case "tables":
                 return analysis, result
-            case "figures" | "workbook":
+            case "workbook":
+                return {}, result + self._tasks(name, "tables")
+            case "figures":
                 return {}, result
             case "report":
                 calibration = ["calibration_summary"] if self.shows_calibration(name) else []
@@ -149,8 +176,8 @@ class Plan:
             case "index":
                 names = self.indexed_datasets()
                 shown = {"study": self.shows_study(), "ayp_comparison": self.shows_ayp_comparison()}
-                upstream = [Task("report", name) for name in names]
-                upstream += [Task("study_figures")] if shown["study"] else []
+                upstream = [each for name in names for each in self._tasks(name, *_INDEXED_STEPS)]
+                upstream += self._tasks("", *_STUDY_STEPS) if shown["study"] else []
                 upstream += [Task("ayp_comparison")] if shown["ayp_comparison"] else []
                 return {"datasets": names, **shown}, upstream
         raise LookupError(task)

@@ -36,9 +36,9 @@ _COSTS = {
     "gate2": Cost(400, 250, 1),
     "competitors": Cost(400, 300, 2),
     "tables": Cost(500, 600, 2),
-    "workbook": Cost(500, 600, 10),
-    "figures": Cost(700, 600, 5),
-    "report": Cost(700, 600, 3),
+    "workbook": Cost(500, 450, 10),
+    "figures": Cost(700, 450, 5),
+    "report": Cost(700, 450, 3),
     "calibration_batch": Cost(800, 700, 10),
 }
 _OTHER = Cost(1000, 0, 0)
@@ -74,7 +74,7 @@ def request(settings: Settings, task: Task, attempt: int = 1) -> Request:
 
 
 def _chain_minutes(dataset: DatasetSettings, rows: int) -> float:
-    sweeps = dataset.gibbs.burn_in + dataset.gibbs.draws * dataset.gibbs.thin
+    sweeps = dataset.gibbs.burn_in + dataset.gibbs.draws * dataset.gibbs.thinning(max(rows, 1))
     return sweeps * _SECONDS_PER_SWEEP / 60 * rows / 1e6 * max(dataset.model.components / 4, 1)
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from gatepipe.model.messages import InputError
 from gatepipe.pipeline import recipes
 from gatepipe.pipeline.job import Job, module_of
-from gatepipe.pipeline.paths import bookkeeping, part_of
+from gatepipe.pipeline.paths import SINGLE_OUTPUTS, bookkeeping, part_of
 from gatepipe.pipeline.staging import staged
 from gatepipe.pipeline.stored import DamagedFileError
 from gatepipe.pipeline.terminal import error_line, say
@@ -33,7 +33,7 @@ def main(argv: Sequence[str]) -> int:
     os.environ["MPLBACKEND"] = "agg"
     _start_log(arguments.log)
     part = part_of(arguments.outdir, arguments.output[0][1])
-    label = f"{arguments.log.stem} of {part}"
+    label = arguments.log.stem if part in SINGLE_OUTPUTS else f"{arguments.log.stem} of {part}"
     note = bookkeeping(arguments.outdir, part) / "errors" / arguments.log.stem
     # A job that is killed cannot say so afterwards.
     _leave(

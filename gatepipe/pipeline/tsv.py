@@ -32,7 +32,7 @@ def read_tsv(path: Path) -> pd.DataFrame:
         if file.read() != b"\n":
             raise ValueError("its last line is unfinished")
         file.seek(0)
-        return pd.read_csv(file, sep="\t", float_precision="round_trip")
+        return pd.read_csv(file, sep="\t")
 
 
 def _as_text(values: pa.Array) -> pa.Array:

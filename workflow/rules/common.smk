@@ -13,7 +13,6 @@ from gatepipe.pipeline.config import AYP_DATASETS, PATTERN_MARKS, resolve
 from gatepipe.pipeline.marker import SCRATCH, changed_marker, unchanged_marker
 from gatepipe.pipeline.paths import PACKAGE, bundle_root, part_of
 from gatepipe.pipeline.plan import Plan, Task
-from gatepipe.pipeline.recipes import common_key
 from gatepipe.pipeline.resources import request
 from gatepipe.pipeline.terminal import errors_as_messages
 from gatepipe.report.catalog import FIGURES
@@ -50,12 +49,11 @@ def targets():
     return workflow.dag_settings.targets
 
 
-def key_on_disk(task):
-    outputs = getattr(rules, task.step).output
-    return common_key(settings.outdir, [Path(file.apply_wildcards(task._asdict())) for file in outputs])
+def outputs_of(task):
+    return [Path(file.apply_wildcards(task._asdict())) for file in getattr(rules, task.step).output]
 
 
-plan = Plan(settings, SCRATCH, targets, key_on_disk)
+plan = Plan(settings, SCRATCH, targets, outputs_of)
 
 
 def recipe_of(step):
@@ -172,7 +170,7 @@ onstart:
 
 onsuccess:
     with errors_as_messages():
-        closing.show(closing.results(settings, targets()))
+        closing.show(closing.after_success(plan, targets()))
 
 
 onerror:

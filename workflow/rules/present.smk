@@ -49,6 +49,8 @@ rule workbook:
     """Write the tables for spreadsheet users."""
     input:
         unpack(own_result),
+        # Joins this job to the rest of its group, and so saves a submission.
+        summary=rules.tables.output.summary,
         marker=marker_of("workbook"),
     output:
         workbook=report(

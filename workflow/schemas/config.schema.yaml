@@ -122,7 +122,9 @@ $defs:
       chains: {type: integer}
       burn_in: {type: integer}
       draws: {type: integer}
-      thin: {type: integer}
+      thin:
+        description: Set it to 'auto' or a whole number.
+        anyOf: [{const: auto}, {type: integer}]
       variant: {type: string}
       scores: {type: string}
       require_convergence: {type: boolean}

@@ -25,6 +25,7 @@ def run(job: Job) -> None:
     model, gibbs = Model.from_dict(settings["model"]), Gibbs(**settings["gibbs"])
     chain = Chain(data, model, gibbs, settings["seed"], settings["number"] - 1, threads=job.threads)
     _resume(chain, job)
+    chain.advance(1)  # may compile the sampler, which must not count in the estimate of the time left
     progress = Progress(f"{settings['name']}, chain {settings['number']}", chain.done, chain.total)
     saved = time.monotonic()
     while chain.done < chain.total:

@@ -1,0 +1,122 @@
+"""The main job, from a file to the results."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+import gatepipe as gp
+from gatepipe.pipeline.config import resolve
+from gatepipe.pipeline.paths import RESULT_FILES, bundle_root
+from gatepipe.report.catalog import FIGURES, FORMATS
+
+
+def read_table(path):
+    text = {"id": str, "group": str}
+    return pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False, na_values=[""])
+
+
+def test_the_example_runs_with_no_configuration_and_no_environment(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--directory", tmp_path]
+    bare = os.environ | {"PATH": os.defpath}
+    run = subprocess.run(command, cwd=bundle_root(), env=bare, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+
+    folder = tmp_path / "results" / "example"
+    assert {file.name for file in folder.iterdir() if file.is_file()} == set(RESULT_FILES)
+    figures = {f"{stem}.{suffix}" for stem in FIGURES for suffix in FORMATS}
+    assert {file.name for file in (folder / "figures").iterdir()} == figures
+    assert not (tmp_path / "results" / "index.html").exists()
+    hypotheses = read_table(folder / "hypotheses.tsv")
+    assert run.stdout.startswith(f"example (simulated data): {len(hypotheses):,} hypotheses")
+    assert f"GATE 1: {hypotheses['gate1'].sum()} discoveries" in run.stdout
+    assert run.stdout.endswith("The chains converged.\n  Report: results/example/report.html\n")
+    assert "simulated" in (folder / "report.html").read_text().lower()
+
+
+@pytest.mark.filterwarnings("ignore:.not_converged")
+def test_the_tables_are_the_librarys_to_the_last_bit(finished):
+    settings = resolve(finished.config)
+    dataset = settings.datasets["a"]
+    result = gp.analyze(
+        gp.read(finished.folder / "a.csv"), model=dataset.model, method=dataset.gibbs, seed=settings.seed
+    )
+    for name, expected in (("hypotheses", result.hypotheses), ("groups", result.groups)):
+        table = read_table(finished.results / "a" / f"{name}.tsv")
+        # The library's call has no say over the EM fit, which this project shortens.
+        same = [column for column in expected if not column.endswith("_em")]
+        assert list(table) == list(expected)
+        pd.testing.assert_frame_equal(table[same], expected[same], check_dtype=False, check_exact=True)
+
+
+def test_the_summarys_settings_repeat_the_run_on_one_core_in_an_awkward_place(finished, new_project):
+    provenance = finished.summary("a")["provenance"]
+    again = new_project(provenance["settings"])
+    again.config["outdir"] = outdir = '-it\'s a "$(result)" [1] é'
+    again.config["datasets"][0]["source"] = source = "my {data}; `date` & 'more'.csv"
+    again.results = again.folder / outdir
+    again.write_data(source, seed=1)
+    again.run("--until", "tables", cores=1)
+    assert again.tables("a") == finished.tables("a")
+    assert again.summary("a")["provenance"]["input"]["sha256"] == provenance["input"]["sha256"]
+
+
+def test_chains_that_fail_their_checks_are_flagged_everywhere(finished):
+    summary = finished.summary("a")
+    assert summary["format_version"] == 1
+    assert summary["converged"] is False
+    assert "not_converged" in [warning["code"] for warning in summary["warnings"]]
+    assert "The chains did NOT converge." in finished.first_run.stdout
+    assert "Raise gibbs.draws" in " ".join(finished.first_run.stdout.split())
+    assert "Raise gibbs.draws" in (finished.results / "a" / "report.html").read_text()
+
+
+def test_several_datasets_get_an_index(finished):
+    page = (finished.results / "index.html").read_text()
+    assert "a/report.html" in page
+    assert "b/report.html" in page
+    assert finished.first_run.stdout.endswith("Index: results/index.html\n")
+
+
+def test_p_values_alone_are_folded_and_every_row_and_label_is_kept(unstarted):
+    rows = pd.read_csv(unstarted.folder / "a.csv")
+    labels = ["007", "7", "NA", "=1+1", 'a "b"', "tab\there", "two\nlines", "<b>Ω</b>"]
+    rows["group"] = np.repeat(labels, len(rows) // len(labels))
+    rows["p"] = 2 * norm.sf(rows.pop("z").abs())
+    rows.loc[3, "p"] = np.nan
+    rows.to_csv(unstarted.folder / "a.csv", index=False)
+    unstarted.config["datasets"][0]["columns"] = {"p": "p"}
+    unstarted.run("results/a/summary.json")
+
+    table, summary = read_table(unstarted.results / "a" / "hypotheses.tsv"), unstarted.summary("a")
+    assert table["group"].tolist() == rows["group"].tolist()
+    assert read_table(unstarted.results / "a" / "groups.tsv")["group"].tolist() == labels
+    assert np.flatnonzero(table["lfdr"].isna()).tolist() == [3]
+    assert table["p"].to_numpy() == pytest.approx(rows["p"].to_numpy(), rel=1e-9, nan_ok=True)
+    assert summary["parameters"]["signed"] is False
+    assert any(warning["code"].startswith("missing") for warning in summary["warnings"])
+
+
+def test_a_run_that_stops_short_prints_no_earlier_findings(project):
+    project.config["alpha"] = 0.2
+    assert project.run("--until", "gate1").stdout == ""
+
+
+def test_snakemakes_own_report_has_captions_and_categories(project):
+    project.run("--report", "all.zip")
+    with zipfile.ZipFile(project.folder / "all.zip") as archive:
+        names = [name.rpartition("/")[2] for name in archive.namelist()]
+        page = archive.read("all/report.html").decode()
+    assert names.count("hypotheses.tsv") == names.count("density.png") == 2
+    categories, _ = json.JSONDecoder().raw_decode(page.partition("var categories = ")[2])
+    assert {name: set(parts) for name, parts in categories.items()} == {
+        name: {"Results", "Figures"} for name in ("a", "b")
+    }
+    assert "A row for each input row" in page
+    assert FIGURES["qq"] in page

@@ -1,0 +1,126 @@
+"""Bad input, kills and damage end in a message, and the next run ends in the right tables."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+
+TABLES = "results/a/hypotheses.tsv"
+
+
+def assert_fails_with(run, *words):
+    assert run.status != 0
+    assert "Traceback" not in run.text
+    message = run.stdout or run.stderr
+    assert "gatepipe: error: " in message
+    for word in words:
+        assert word in message
+
+
+@contextmanager
+def running_until(project, happened):
+    """A run of the tables, frozen as soon as something has happened and then killed with all its jobs."""
+    with (project.folder / "killed.log").open("w") as log:
+        process = subprocess.Popen(
+            project.command(TABLES), cwd=project.folder, stdout=log, stderr=log, start_new_session=True
+        )
+    try:
+        while not happened():
+            assert process.poll() is None, (project.folder / "killed.log").read_text()
+            time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGSTOP)
+        yield
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def test_a_misspelt_key_stops_the_run_before_any_job(project):
+    before = project.published()
+    project.config["gibbs"]["burnin"] = 5
+    run = project.attempt()
+    assert_fails_with(run, "'burnin'", "Did you mean 'burn_in'?")
+    assert run.jobs == []
+    assert project.published() == before
+
+
+def test_a_bad_file_gives_its_line_and_leaves_the_earlier_results(project):
+    before = project.published()
+    (project.folder / "a.csv").write_text("group,z\nx,1.5\nx,high\ny,2\n")
+    assert_fails_with(project.attempt(), "a.csv", "line 3", "high")
+    assert project.published() == before
+
+
+def test_a_source_that_differs_from_its_sha256_is_refused(project):
+    project.config["datasets"][0]["sha256"] = "0" * 64
+    assert_fails_with(project.attempt(), "a.csv is not the expected file")
+
+
+def test_one_bad_dataset_does_not_stop_the_others(unstarted, finished):
+    (unstarted.folder / "b.csv").unlink()
+    run = unstarted.attempt("--keep-going", "results/b/hypotheses.tsv", TABLES)
+    assert_fails_with(run, "b.csv", "no such file")
+    assert unstarted.tables("a") == finished.tables("a")
+
+
+def test_required_convergence_is_an_error_that_keeps_the_chains(project):
+    before = project.published()
+    project.config["datasets"][0]["gibbs"] = {"require_convergence": True}
+    run = project.attempt()
+    assert_fails_with(run, "not converged", "Raise gibbs.draws")
+    assert run.jobs == ["converge a"]
+    assert len(list((project.results / "a" / "work").glob("chain_*.npz"))) == 2
+    assert project.published() == before
+
+
+def test_kills_at_every_stage_end_in_the_same_tables(unstarted, finished):
+    bookkeeping = unstarted.results / "a" / ".gatepipe"
+    for step in ("ingest", "gibbs_chain_1", "score", "tables"):
+        with running_until(unstarted, lambda step=step: any(bookkeeping.glob(f"{step}.*.partial"))):
+            pass
+    unstarted.run(TABLES)
+    assert unstarted.tables("a") == finished.tables("a")
+    assert not list(unstarted.results.rglob("*.partial"))
+
+
+def test_a_second_run_on_the_same_results_is_refused(unstarted):
+    with running_until(unstarted, (unstarted.results / "a" / "logs" / "ingest.log").exists):
+        run = unstarted.attempt(TABLES)
+    assert_fails_with(run, "Another run is writing results/a")
+    assert run.jobs == []
+
+
+def test_a_job_that_is_killed_alone_is_named(project):
+    # The system kills a process that passes this limit, as it does one that takes too much memory.
+    def limit():
+        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+    project.config["datasets"][0]["gibbs"] = {"chains": 1, "burn_in": 10**9}
+    run = project.attempt(TABLES, preexec_fn=limit)
+    assert_fails_with(run, "gibbs_chain_1 of a was stopped", "memory or time")
+    assert (project.results / "a" / ".gatepipe" / "gibbs_chain_1.checkpoint.npz").exists()
+
+
+def test_a_truncated_file_is_named_and_then_made_again(project, finished):
+    damaged = project.results / "a" / "work" / "scores.npz"
+    os.truncate(damaged, damaged.stat().st_size // 2)
+    assert_fails_with(project.attempt(TABLES), "results/a/work/scores.npz is cut short or damaged")
+    project.run(TABLES)
+    assert project.tables("a") == finished.tables("a")
+
+
+def test_a_write_that_runs_out_of_room_is_named_and_leaves_no_part(project, finished):
+    room = len(finished.tables("a")[0]) - 1000
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    (project.folder / TABLES).unlink()
+    assert_fails_with(project.attempt(TABLES, preexec_fn=limit), f"{TABLES} could not be written")
+    assert not (project.folder / TABLES).exists()
+    assert not list(project.results.rglob("*.partial"))
+    project.run(TABLES)
+    assert project.tables("a") == finished.tables("a")

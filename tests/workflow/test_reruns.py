@@ -1,0 +1,128 @@
+"""A change reruns exactly the jobs that depend on it."""
+
+import os
+import shutil
+
+import pytest
+
+PAGES = ["tables", "workbook", "figures", "report"]
+DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
+AFTER_CHAINS = ["converge", "score", *DECISIONS]
+SAMPLING = ["gibbs_chain {} 1", "gibbs_chain {} 2", *AFTER_CHAINS]
+FIT = ["em", *SAMPLING]
+EVERYTHING = ["ingest", *FIT]
+
+
+def jobs(steps, *names):
+    each = [step.format(name) if "{}" in step else f"{step} {name}" for step in steps for name in names]
+    return sorted([*each, "index"])
+
+
+def reordered(value):
+    if isinstance(value, dict):
+        return {key: reordered(value[key]) for key in reversed(value)}
+    return [reordered(each) for each in value] if isinstance(value, list) else value
+
+
+def test_the_first_run_does_everything(finished):
+    assert finished.first_run.jobs == jobs(EVERYTHING, "a", "b")
+
+
+def test_nothing_runs_if_nothing_changed(project):
+    assert project.run().jobs == []
+
+
+def test_nothing_runs_for_a_touched_source_or_a_respelt_config(project):
+    # Past the size up to which Snakemake compares checksums, only our own hash can tell.
+    (project.folder / "a.csv").touch()
+    project.config = reordered(project.config) | {"alpha": "5e-2", "seed": 1, "data_dir": "elsewhere"}
+    assert project.run("--max-checksum-file-size", "1").jobs == []
+
+
+@pytest.mark.parametrize(
+    ("section", "change", "steps"),
+    [
+        (None, {"eta": 0.01}, DECISIONS),
+        (None, {"seed": 2}, FIT),
+        ("model", {"min_effect": 1}, FIT),
+        ("model", {"alternative": "greater"}, ["em", "score", *DECISIONS]),
+        ("gibbs", {"burn_in": 30, "draws": 20}, SAMPLING),  # two values that change places
+        ("gibbs", {"scores": "plug_in"}, ["score", *DECISIONS]),
+        ("em", {"starts": 2}, ["em", *DECISIONS]),
+    ],
+    ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
+)
+def test_a_setting_reruns_what_depends_on_it(project, section, change, steps):
+    (project.config[section] if section else project.config).update(change)
+    assert project.planned() == jobs(steps, "a", "b")
+
+
+def test_alpha_reruns_the_decisions_and_no_fit(project, finished):
+    project.config["alpha"] = 0.2
+    assert project.planned() == jobs(DECISIONS, "a", "b")
+    assert project.run("results/a/summary.json").jobs == ["competitors a", "gate1 a", "gate2 a", "tables a"]
+    assert project.summary("a")["rejections"]["gate1"] > finished.summary("a")["rejections"]["gate1"]
+
+
+def test_one_datasets_prior_leaves_the_other_alone(project):
+    project.config["datasets"][1]["model"] = {"priors": {"pi1": [1, 3]}}
+    assert project.planned() == jobs(FIT, "b")
+
+
+@pytest.mark.parametrize(("chains", "new"), [(3, ["gibbs_chain {} 3"]), (1, [])])
+def test_another_number_of_chains_keeps_those_that_are_done(project, chains, new):
+    project.config["gibbs"]["chains"] = chains
+    assert project.planned() == jobs(new + AFTER_CHAINS, "a", "b")
+
+
+def test_one_more_dataset_runs_only_that(project):
+    project.config["datasets"].append({"name": "c", "source": "a.csv"})
+    assert project.planned() == jobs(EVERYTHING, "c")
+
+
+def test_an_index_follows_a_run_with_fewer_datasets(project):
+    del project.config["datasets"][1]
+    assert project.run().jobs == ["index"]
+    assert "b/report.html" not in (project.results / "index.html").read_text()
+
+
+def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
+    source = project.folder / "a.csv"
+    before = source.stat()
+    assert project.planned() == []  # which also fills the cache of hashes
+    source.write_text(source.read_text().replace("7", "8"))
+    os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert project.planned() == jobs(EVERYTHING, "a")
+
+
+@pytest.mark.parametrize(
+    ("file", "steps"),
+    [
+        ("report/page.py", ["report"]),
+        ("report/templates/report.html", ["workbook", "figures", "report"]),
+        ("procedures/gate.py", DECISIONS),
+        ("fitting/kernels/sweep.py", SAMPLING),
+        ("cli/main.py", []),
+    ],
+)
+def test_an_edit_reruns_the_steps_that_use_the_code(project, copy_bundle, tmp_path, file, steps):
+    project.bundle = copy_bundle(tmp_path / "bundle")
+    with (project.bundle / "gatepipe" / file).open("a") as code:
+        code.write("# edited\n")
+    assert project.planned() == (jobs(steps, "a", "b") if steps else [])
+
+
+def test_changes_are_noticed_without_snakemakes_own_records(project):
+    shutil.rmtree(project.folder / ".snakemake")
+    project.config["seed"] = 2
+    assert project.planned() == jobs(FIT, "a", "b")
+    del project.config["seed"]
+    assert project.planned() == []
+
+
+def test_results_overwritten_from_another_directory_are_made_again(project, finished, tmp_path):
+    other = finished.copy_to(tmp_path / "other")
+    other.config |= {"outdir": str(project.results), "alpha": 0.2}
+    other.run(project.results / "a" / "summary.json")
+    assert project.tables("a") != finished.tables("a")
+    assert project.planned() == jobs(DECISIONS, "a")
