@@ -37,7 +37,7 @@ def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
     return quantities
 
 
-def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs = Gibbs()) -> Diagnostics:
+def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs) -> Diagnostics:
     """Rank-normalised split R-hat, and bulk and tail effective sample sizes."""
     chains, length = draws.pi1.shape
     series = monitored(draws, data)

@@ -19,6 +19,11 @@ PUBLISHED_SAMPLER = Notice(
     "The published sampler overestimates pi2 in small groups, so the FDR can exceed alpha. "
     "Use it only to reproduce the paper; otherwise set gibbs.variant to exact.",
 )
+UNTYPICAL_MEDIANS = Notice(
+    "untypical_medians",
+    "The posterior medians fit the data worse than nearly every draw, as happens with spare components, so "
+    "plug-in scores can be wrong. Set gibbs.scores to averaged, or lower model.components.",
+)
 
 
 @dataclass(frozen=True)
@@ -82,8 +87,12 @@ class Fit:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         notices = []
-        if isinstance(self.method, Gibbs) and self.method.variant == "published":
-            notices.append(PUBLISHED_SAMPLER)
+        if isinstance(self.method, Gibbs) and self.draws:
+            if self.method.variant == "published":
+                notices.append(PUBLISHED_SAMPLER)
+            poor = np.quantile(self.draws.log_likelihood, 0.01) - 1
+            if self.method.scores == "plug_in" and self.log_likelihood < poor:
+                notices.append(UNTYPICAL_MEDIANS)
         if not self.diagnostics.converged:
             code = "not_converged" if isinstance(self.method, Gibbs) else "em_not_converged"
             notices.append(Notice(code, self.diagnostics.advice))

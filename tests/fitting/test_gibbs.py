@@ -5,8 +5,12 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.fitting import threads
+from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.posterior import posterior_scores
 from gatepipe.model.data import group_data
+from gatepipe.model.scores import log_likelihood
 
 TRUTH = gp.Parameters(0.4, 0.3, [0.3, 0.7], [-2.5, 3.0], [1.0, 1.5])
 SHORT = gp.Gibbs(burn_in=20, draws=15, thin=3)
@@ -71,6 +75,23 @@ def test_the_point_estimate_is_typical_even_with_spare_components():
     table = gp.simulate([10] * 400, gp.Parameters(0.4, 0.3, [1.0], [2.5]))
     fit = gp.fit(table["z"], table["group"])
     assert fit.log_likelihood > np.quantile(fit.draws.log_likelihood, 0.25)
+
+
+@pytest.mark.parametrize(("scores", "codes"), [("plug_in", ["untypical_medians"]), ("averaged", [])])
+def test_a_spare_component_that_changes_sides_spoils_only_the_medians(scores, codes):
+    truth = gp.Parameters(0.4, 0.3, [0.5, 0.5], [-3, 3])
+    table = gp.simulate([10] * 400, truth)
+    data, model, gibbs = (
+        group_data(table["z"], table["group"]),
+        gp.Model(components=3),
+        gp.Gibbs(scores=scores),
+    )
+    shared = [log_likelihood(data, truth), 0.4, 0.3, 0, 1]
+    left, right = [0.25, 0.25, 0.5, -3, -3, 3], [0.5, 0.25, 0.25, -3, 3, 3]
+    draws = Draws(np.array([[[*shared, *side, 1, 1, 1]] * 10 for side in (left, right)]))
+    fit = Fit(posterior_scores(data, draws, model, gibbs), Diagnostics(True), model, gibbs, 1, draws)
+    assert [notice.code for notice in fit.warnings] == codes
+    assert (fit.log_likelihood == pytest.approx(shared[0])) == (scores == "averaged")
 
 
 @pytest.mark.filterwarnings("ignore:.published_sampler")

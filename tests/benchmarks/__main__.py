@@ -1,0 +1,27 @@
+"""Measure speed and scale: python -m tests.benchmarks [PART ...]. Use an idle machine."""
+
+import argparse
+import os
+import platform
+
+from tests.benchmarks import sampler, workflow
+
+PARTS = {
+    "sweep": sampler.sweep,
+    "threads": sampler.threads,
+    "replicate": sampler.replicate,
+    "example": workflow.example,
+    "plan": workflow.plan,
+    "million": lambda: workflow.scale(1_000_000),
+    "ten-million": lambda: workflow.scale(10_000_000),
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
+parts = parser.parse_args().parts or list(PARTS)
+if unknown := set(parts) - set(PARTS):
+    parser.error(f"no part is called {unknown.pop()}; choose from {', '.join(PARTS)}")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for part in parts:
+    print(f"\n{part}", flush=True)
+    PARTS[part]()
