@@ -26,7 +26,8 @@ install: .venv/compiled
 
 install-dev: .venv/compiled .venv/installed-dev
 
-# Follows pyproject.toml, keeping the versions that still fit. ARGS=--upgrade takes the newest.
+# Follows pyproject.toml, keeping the versions that still fit; ARGS=--upgrade takes the newest.
+# Copy any change to envs/environment.yaml.
 pins: .venv/installed-dev
 	$(PIN) --group build --output-file envs/requirements.txt $(ARGS)
 	$(PIN) --group dev --constraints envs/requirements.txt --output-file envs/requirements-dev.txt $(ARGS)

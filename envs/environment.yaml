@@ -12,10 +12,13 @@ dependencies:
       - charset-normalizer==3.5.3
       - jinja2==3.1.6
       - jsonschema==4.26.0
+      - llvmlite==0.50.0
+      - markupsafe==3.0.4
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
+      - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
       - psutil==7.2.2
@@ -23,6 +26,7 @@ dependencies:
       - python-calamine==0.11.0
       - pyyaml==6.0.5
       - rdata==1.1.0
+      - referencing==0.37.0
       - scipy==1.17.1
       - snakemake[reports]==9.27.2
       - tqdm==4.70.2

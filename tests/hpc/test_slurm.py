@@ -100,7 +100,7 @@ def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(cluster, 
     # A job's comment names its rule or group.
     comments = cluster.call("squeue", "-h", "-t", "all", "-o", "%k", "-j", ",".join(submitted)).splitlines()
     analysis = [comment for comment in comments if "study" not in comment]
-    assert CHAINS < len(analysis) <= CHAINS + 4, comments
+    assert CHAINS < len(analysis) <= CHAINS + 3, comments
     assert len(analysis) < len(comments)
 
 
