@@ -51,6 +51,7 @@ def _study(folder: Path) -> dict[str, Any]:
     return {
         "settings": rates["setting"].nunique(),
         "departures": rates.loc[rates["departure"] != "none", "setting"].nunique(),
+        "replicates": rates["replicates"].min(),
         "alpha": rates["alpha"].iloc[0],
         "methods": methods.fillna({"above": 0}).reset_index().to_dict("records"),
         "figures": _files(folder / "figures")["figures"],

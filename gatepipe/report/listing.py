@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from gatepipe.result import Result
 
 MAX_ROWS = 50_000
-MAX_BYTES = 6_000_000  # which leaves room for the figures in a page of under 10 MB
 MAX_MEMBERS = 500
 
 
@@ -34,14 +33,14 @@ class Listing:
     strongest: int  # this many of the smallest Lfdrs are sure to be listed
 
 
-def build_listing(result: "Result") -> Listing:
+def build_listing(result: "Result", max_bytes: int) -> Listing:
     ranked, pooled, limit = ranked_groups(result), naive_lfdr(result.scores), MAX_ROWS
     while True:
         listing = _listing(result, ranked, pooled, limit)
         size = len(listing.json.encode())
-        if size <= MAX_BYTES:
+        if size <= max_bytes:
             return listing
-        limit = int(0.9 * min(limit, result.scores.data.row_count) * MAX_BYTES / size)
+        limit = int(0.9 * min(limit, result.scores.data.row_count) * max_bytes / size)
 
 
 def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> Listing:

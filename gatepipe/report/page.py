@@ -25,6 +25,8 @@ from gatepipe.report.rendering import render
 if TYPE_CHECKING:
     from gatepipe.result import Result
 
+MAX_BYTES = 9_500_000  # for figures and tables together, which keeps the page under 10 MB
+
 
 def write_report(
     result: "Result",
@@ -38,6 +40,8 @@ def write_report(
 ) -> None:
     """Write the page, with the PNG files that `write_figures` left in the folder `figures` inside it."""
     data = result.scores.data
+    images = {stem: _embedded(Path(figures) / f"{stem}.png", text) for stem, text in FIGURES.items()}
+    room = max(MAX_BYTES - sum(len(image["source"]) for image in images.values()), MAX_BYTES // 10)
     page = render(
         "report.html",
         name=name,
@@ -49,7 +53,7 @@ def write_report(
         findings=findings.findings(result),
         gain=findings.gain_over_bh(result),
         convergence=findings.convergence(result),
-        listing=build_listing(result),
+        listing=build_listing(result, room),
         changes={other: change_from(result.decisions, other).counts for other in (POOLED, "bh")},
         pooled=POOLED,
         methods=_methods(result),
@@ -65,7 +69,7 @@ def write_report(
         paragraph=methods_paragraph(result, simulated=simulated),
         provenance=provenance,
         config=_as_yaml(provenance["settings"]),
-        figures={stem: _embedded(Path(figures) / f"{stem}.png", text) for stem, text in FIGURES.items()},
+        figures=images,
     )
     Path(path).write_text(page, encoding="utf-8")
 
@@ -85,7 +89,7 @@ def _methods(result: "Result") -> list[dict[str, Any]]:
 
 def _as_yaml(settings: Mapping[str, Any]) -> str:
     plain = json.loads(json.dumps(settings, default=str))  # tuples and paths have no plain YAML form
-    return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True)
+    return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=44)
 
 
 def _embedded(png: Path, description: str) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def outdir(tmp_path):
         "selective_fdr": [0.9, 0.9, 0.03, 0.048],
         "failed": [1, 2, 0, 0],
     }
-    same = {"alpha": 0.05, "departure": "none", "fdr_se": 0.004, "selective_fdr_se": 0.004}
+    same = {"alpha": 0.05, "replicates": 20, "departure": "none", "fdr_se": 0.004, "selective_fdr_se": 0.004}
     pd.DataFrame(rows | same).to_csv(tmp_path / "study/summary.tsv", sep="\t", index=False)
     return tmp_path
 

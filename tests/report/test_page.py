@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from PIL import Image
 
 import gatepipe as gp
 from gatepipe.report import listing
@@ -91,12 +92,15 @@ def test_a_damaged_figure_is_named(report_of, blank_figures, tmp_path):
         report_of(analysed("plain"), figures=tmp_path)
 
 
-def test_a_million_hypotheses_leave_room_for_the_figures_and_say_what_is_left_out(markup_of):
+def test_a_million_hypotheses_fit_in_ten_megabytes_and_say_what_is_left_out(markup_of, tmp_path):
+    noise = np.random.default_rng(1).integers(256, size=(500, 600), dtype=np.uint8)
+    for stem in FIGURES:
+        Image.fromarray(noise).save(tmp_path / f"{stem}.png")  # heavier than the real figures
     result = from_truth(
-        [4] * 125_000 + [250_000] * 2, ids=pd.RangeIndex(10**6).astype(str) + "_chr1_A_G_b38" * 3
+        [4] * 125_000 + [250_000] * 2, ids=pd.RangeIndex(10**6).astype(str) + "_chr1_A_G_b38" * 5
     )
-    markup = markup_of(result)
-    assert len(markup.encode()) < 6.5e6
+    markup = markup_of(result, figures=tmp_path)
+    assert len(markup.encode()) < 10_000_000
     rows = result.hypotheses.set_index("id")
     listed = rows.loc[page_listing(markup)["hypotheses"]["id"]]
     text = page_text(markup)
@@ -109,9 +113,10 @@ def test_a_million_hypotheses_leave_room_for_the_figures_and_say_what_is_left_ou
     assert set(listed["gate1"] - listed["naive"]) == {-1, 0, 1}
 
 
-def test_very_long_labels_mean_fewer_rows_and_not_a_larger_page(monkeypatch):
-    monkeypatch.setattr(listing, "MAX_BYTES", 100_000)
-    built = listing.build_listing(from_truth([10] * 100, ids=[f"{i}{'<基' * 100}" for i in np.arange(1000)]))
+def test_very_long_labels_mean_fewer_rows_and_not_a_larger_page():
+    built = listing.build_listing(
+        from_truth([10] * 100, ids=[f"{i}{'<基' * 100}" for i in np.arange(1000)]), 100_000
+    )
     assert len(built.json.encode()) <= 100_000
     assert not built.complete
     assert built.hypotheses > 50
