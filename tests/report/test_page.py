@@ -38,6 +38,7 @@ def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, marku
     first_section = page_text(markup.split('<section id="which">')[0])
     for notice in result.warnings:
         assert f"{notice.code} {notice.message}" in first_section
+    assert ("does not answer a warning" in text) == bool(result.warnings)
     assert ("No warnings" in text) == (not result.warnings)
     assert len(page_listing(markup)["hypotheses"]["id"]) == len(result.hypotheses)
 

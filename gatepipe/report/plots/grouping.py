@@ -57,7 +57,7 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
         ax.set_xlabel(f"{ax.get_xlabel()}\nLarge groups show {MAX_MEMBERS} evenly spaced members")
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", color=RULE)
-    ax.spines["left"].set_visible(False)
+    ax.spines[["left", "top", "right"]].set_visible(False)
     legend_above(ax)
     return ax
 
