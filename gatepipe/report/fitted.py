@@ -28,7 +28,7 @@ def share_in_this_sample(fit: "Fit") -> float | None:
     expected = mixture.weights[~mixture.is_null].sum()
     # One-sided Lfdrs count the effects on the other side as null.
     comparable = fit.model.alternative == "two-sided"
-    return found if comparable and abs(found - expected) > max(0.01, 0.15 * expected) else None
+    return found if comparable and abs(found - expected) > np.clip(0.3 * expected, 0.01, 0.04) else None
 
 
 class FittedMixture:
