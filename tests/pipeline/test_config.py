@@ -41,7 +41,9 @@ def test_the_schema_has_the_librarys_keys(section):
 
 def test_the_manual_has_every_key_and_its_default():
     manual = (bundle_root() / "docs" / "configuration.md").read_text()
-    stated = dict(re.findall(r"^\| `([\w.]+)` \| `([^`]+)` \|", manual, re.MULTILINE))
+    stated = dict(
+        re.findall(r"^\| `([\w.]+)` \| `([^`]+)` \|", manual.partition("## Presets")[0], re.MULTILINE)
+    )
     defaults = resolve({}).config_of("example") | {"outdir": str(resolve({}).outdir)}
     defaults["model.priors"] = defaults["model"].pop("priors")
     expected = {key: defaults[key] for key in ("outdir", "seed", "alpha", "max_lfdr")}
