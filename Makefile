@@ -7,13 +7,16 @@ PIN := $(BIN)/uv pip compile pyproject.toml --extra hpc --universal --python-ver
 	--fork-strategy fewest --no-header --no-annotate --quiet
 CODE := gatepipe tests workflow
 
-.PHONY: run test lint install install-dev pins
+.PHONY: run test benchmark lint install install-dev pins
 
 run: install
 	$(BIN)/gatepipe run --cores $(CORES) -- $(ARGS)
 
 test: install-dev
 	$(BIN)/python -m pytest $(ARGS)
+
+benchmark: install-dev
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
