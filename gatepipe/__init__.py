@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gatepipe.fitting.settings import EM as EM
     from gatepipe.fitting.settings import Gibbs as Gibbs
     from gatepipe.ingest.reader import read as read
+    from gatepipe.model.example import example as example
     from gatepipe.model.messages import InputError as InputError
     from gatepipe.model.parameters import Parameters as Parameters
     from gatepipe.model.simulate import simulate as simulate
@@ -33,6 +34,7 @@ _HOMES = {
     "gate2": "procedures.gate",
     "read": "ingest.reader",
     "simulate": "model.simulate",
+    "example": "model.example",
     "Model": "model.spec",
     "Priors": "model.spec",
     "Parameters": "model.parameters",

@@ -18,7 +18,7 @@ def uneven_sizes(count: int) -> Ints:
 
 
 def example() -> pd.DataFrame:
-    """Columns `district`, `school` and `z`; always the same."""
+    """The simulated example, always the same. Columns: `district`, `school` and `z`."""
     table = simulate(np.random.default_rng(1).permutation(uneven_sizes(_DISTRICTS)), TRUTH, seed=1)
     return pd.DataFrame(
         {

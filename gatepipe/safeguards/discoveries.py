@@ -24,8 +24,8 @@ def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decis
             cap = 0.5 if scores.overall[chosen].max() > 0.5 else min(0.1, levels.max_lfdr / 2)
             yield Notice(
                 "weak_discoveries",
-                f"{count:,} of the {total:,} {PROCEDURES[name].label} discoveries have |z| below 1 or an Lfdr "
-                "above 0.5: they are carried by their group or by surer discoveries. If each must stand on "
+                f"{count:,} of the {total:,} {PROCEDURES[name].label} discoveries have |z| below 1 or an "
+                "Lfdr above 0.5: their group, or surer discoveries, carry them. If each must stand on "
                 f"its own, cap the Lfdr, as with max_lfdr: {cap:g} (--max-lfdr {cap:g}).",
             )
             return

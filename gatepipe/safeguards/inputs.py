@@ -20,7 +20,7 @@ def check_amount(layout: Layout) -> Iterator[Notice]:
     if groups < FEWEST_GROUPS or hypotheses < FEWEST_HYPOTHESES:
         yield Notice(
             "too_little_data",
-            f"The data are too few to estimate the model well (hypotheses: {hypotheses:,}, groups: {groups:,}; "
+            f"Too few data to estimate the model well (hypotheses: {hypotheses:,}, groups: {groups:,}; "
             f"it needs about {FEWEST_HYPOTHESES} and {FEWEST_GROUPS}), so the results lean on the priors. "
             "Include every test that you ran, use smaller groups, or rely on the bh column.",
         )
@@ -53,5 +53,5 @@ def check_statistics(z: Floats, signed: bool) -> Iterator[Notice]:
         yield Notice(
             "prefiltered",
             f"The data stop short at |z| = {edge:.3g} (p = {2 * ndtr(-edge):.2g}), as if larger p-values had "
-            "been removed. No method here keeps its FDR on filtered results. Include every test that you ran.",
+            "been removed. No method here keeps its FDR on such data. Include every test that you ran.",
         )

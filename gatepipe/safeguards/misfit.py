@@ -37,15 +37,15 @@ def check_fit(fit: Fit) -> Iterator[Notice]:
     if correlation := _null_correlation(scores, standard):
         yield Notice(
             "dependent_groups",
-            f"Hypotheses that look null are correlated within groups (by at least {correlation:.2f}). The model "
-            "takes shared noise for signal, so the FDR can be well above alpha. Remove what the members of a "
-            "group share, for example with a covariate or by pruning, or rely on the bh column.",
+            f"Hypotheses that look null are correlated within groups (by at least {correlation:.2f}). The "
+            "model takes shared noise for signal, so the FDR can be well above alpha. Remove what a group's "
+            "members share, for example with a covariate or by pruning, or rely on the bh column.",
         )
     if pressing:
         yield Notice(
             "min_effect_reached",
-            f"{pressing:.0%} of the fitted effects press on min_effect ({fit.model.min_effect:g}). Either many "
-            "real effects are weaker than that, or a wrong null is being taken for signal. Compare with "
+            f"{pressing:.0%} of the fitted effects press on min_effect ({fit.model.min_effect:g}). Either "
+            "many real effects are weaker than that, or a wrong null is taken for signal. Compare with "
             "null_model: empirical, and lower min_effect only if you are sure of the null.",
         )
 
