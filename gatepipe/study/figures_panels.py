@@ -66,7 +66,8 @@ def draw_dots(ax: Axes, summary: pd.DataFrame, measure: Measure) -> None:
     rows = measure.rows(summary).dropna(subset=measure.column)
     for method, points in rows.groupby("method"):
         places = np.full(len(points), methods.index(str(method)))
-        look = dict(METHOD_STYLES[str(method)].line, linestyle="none", markersize=5.5, clip_on=False)
+        look = METHOD_STYLES[str(method)].line
+        look.update(linestyle="none", markersize=5.5, clip_on=False)
         ax.errorbar(points[measure.column], places, xerr=_error_bars(points, measure), elinewidth=0.9, **look)
     ax.set_yticks(range(len(methods)), [METHOD_STYLES[method].label for method in methods])
     ax.set(xlabel=measure.label, ylim=(len(methods) - 0.5, -0.5))
