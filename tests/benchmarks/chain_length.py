@@ -37,7 +37,7 @@ def run(chains, replicates):
 
 
 if __name__ == "__main__":
-    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 10
+    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 6
     short = run(SHORT_CHAINS, replicates)
     full = run({name: getattr(Gibbs, name) for name in SHORT_CHAINS}, replicates)
     change = short - full
