@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import to_z_scale
 from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
@@ -21,6 +22,9 @@ from gatepipe.model.spec import Model
 # Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
 _WORK_PER_CALL = 20_000_000
 _MOST_SWEEPS_PER_CALL = 10_000
+# A sweep's steps shrink as the data grow. Past this size, burn-in alone would not arrive from a far start.
+CLIMB_ABOVE = 80_000
+_CLIMB_ITERATIONS = 100
 
 
 class Chain:
@@ -32,6 +36,7 @@ class Chain:
         self.done = 0
         self._burn_in, self._thin = gibbs.burn_in, gibbs.thinning(len(data.z))
         self.total = self._burn_in + gibbs.draws * self._thin
+        self._data = data
         self._published = gibbs.variant == "published"
         self._blocks = cut_into_blocks(data, pieces=not self._published)
         self._prior = flat_prior(data, model)
@@ -57,6 +62,8 @@ class Chain:
     def advance(self, sweeps: int) -> None:
         """Run this many more sweeps, or as many as are left."""
         stop = min(self.done + sweeps, self.total)
+        if self.done == 0 < stop and len(self._blocks.z) > CLIMB_ABOVE:
+            self._climb()
         while self.done < stop:
             visited = np.empty((min(stop - self.done, self.stride), len(self._parameters)))
             if len(self._shares) == 1:
@@ -82,6 +89,11 @@ class Chain:
         self._parameters[:] = state["parameters"]
         self._kept[:] = state["kept"]
         self._rng.bit_generator.state = json.loads(str(state["generator"]))
+
+    def _climb(self) -> None:
+        climb = Climb(cut_into_blocks(self._data, pieces=False), self._prior, self._parameters)
+        climb.run(_CLIMB_ITERATIONS, least_gain=1e-3)
+        self._parameters = climb.state
 
     def _run(self, stages: int, share: int, visited: Floats) -> None:
         problem = (self._blocks, self._prior, self._published, self._parameters, self._rng)

@@ -69,7 +69,9 @@ def threads():
         table = gp.simulate([size] * (1_000_000 // size), TRUTH)
         data, gibbs = group_data(table["z"], table["group"]), gp.Gibbs(burn_in=0, draws=300, thin=1)
         chains = [Chain(data, gp.Model(), gibbs, 1, 0, count) for count in (1, 2)]
-        one, two = (seconds(chain.advance, chain.total) / chain.total * 1e3 for chain in chains)
+        for chain in chains:
+            chain.advance(1)
+        one, two = (seconds(chain.advance, chain.total) / (chain.total - 1) * 1e3 for chain in chains)
         same = np.array_equal(chains[0].draws, chains[1].draws)
         print(f"  1M in groups of {size:,}: {one:.1f} ms a sweep, {two:.1f} on 2 threads; same draws: {same}")
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import gatepipe as gp
-from gatepipe.fitting.em import Climb
+from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
 from gatepipe.fitting.start import random_start
 from gatepipe.model.data import group_data

@@ -5,7 +5,7 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.fitting import threads
-from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.posterior import posterior_scores
@@ -37,8 +37,18 @@ def test_threads_do_not_change_the_draws(data, monkeypatch, variant, count):
     np.testing.assert_array_equal(draws_of(data, gibbs, threads=count), draws_of(data, gibbs))
 
 
+def test_a_chain_on_large_data_climbs_to_the_posterior_first(data, monkeypatch):
+    first_draw = gp.Gibbs(burn_in=0, draws=1, thin=1)
+    typical = np.median(draws_of(data, gp.Gibbs(draws=50, thin=5))[:, LOG_LIKELIHOOD])
+    assert draws_of(data, first_draw)[0, LOG_LIKELIHOOD] < typical - 20
+    monkeypatch.setattr("gatepipe.fitting.gibbs.CLIMB_ABOVE", 100)
+    assert draws_of(data, first_draw)[0, LOG_LIKELIHOOD] > typical - 2
+
+
+@pytest.mark.parametrize("climb_above", [100, 100_000])
 @pytest.mark.parametrize("pause", [0, 7, 20, 43])
-def test_a_resumed_chain_gives_the_same_draws(data, pause):
+def test_a_resumed_chain_gives_the_same_draws(data, monkeypatch, pause, climb_above):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.CLIMB_ABOVE", climb_above)
     first, second = (Chain(data, gp.Model(null_model="empirical"), SHORT, 1, 0) for _ in range(2))
     first.advance(pause)
     np.savez(stored := io.BytesIO(), **first.state())
