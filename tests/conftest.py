@@ -17,6 +17,12 @@ def pytest_addoption(parser):
     )
 
 
+def pytest_collection_modifyitems(items):
+    """Whole runs go first, so that parallel workers end together."""
+    slowest = {"hpc": 0, "workflow": 1, "cli": 2}
+    items.sort(key=lambda item: slowest.get(item.path.parent.name, len(slowest)))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     return _refuse_skip((yield), item.config)
