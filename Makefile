@@ -50,6 +50,6 @@ $(BIN)/pip:
 	$(INSTALL) --quiet --requirement envs/requirements-dev.txt
 	@touch $@
 
-.venv/compiled: .venv/installed $(wildcard gatepipe/fitting/*.py gatepipe/model/*.py)
+.venv/compiled: .venv/installed $(wildcard gatepipe/fitting/*.py gatepipe/fitting/kernels/*.py)
 	$(BIN)/python -m gatepipe.fitting.compile
 	@touch $@

@@ -5,6 +5,8 @@ import numpy as np
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.em import maximize
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.jumps import Jumps
+from gatepipe.fitting.kernels.problem import flat_prior
 from gatepipe.fitting.posterior import posterior_scores
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.data import group_data
@@ -17,6 +19,7 @@ def compile_kernels() -> None:
     chain = Chain(data, model, gibbs, seed=0, index=0)
     chain.advance(chain.total)
     posterior_scores(data, Draws(chain.draws[np.newaxis]), model, gibbs)
+    Jumps(data, flat_prior(data, model), chain.draws[0]).propose(chain.draws[0], np.random.default_rng(0))
     maximize(data, model, EM(starts=1, max_iterations=1), seed=0)
 
 

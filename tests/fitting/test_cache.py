@@ -8,7 +8,7 @@ DIGEST_OF_A_FIT = """
 import hashlib, warnings
 import gatepipe as gp
 warnings.simplefilter("ignore")
-table = gp.simulate([1, 3, 20] * 50 + [700], gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 3]))
+table = gp.simulate([1, 3, 20] * 50 + [10_000], gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 3]))
 model, method = gp.Model(null_model="empirical"), gp.Gibbs(chains=1, burn_in=50, draws=7, thin=5)
 result = gp.analyze(table["z"], table["group"], model=model, method=method)
 for values in (result.fit.draws.values, result.scores.lfdr, result.em_fit.scores.lfdr):
@@ -21,7 +21,7 @@ def test_fresh_and_cached_code_give_the_same_bits(tmp_path):
     command = [sys.executable, "-c", DIGEST_OF_A_FIT]
     fresh = subprocess.check_output(command, env=environment)
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
-    assert len(written) >= 3
+    assert len(written) >= 5
     assert subprocess.check_output(command, env=environment) == fresh
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")} == written
 

@@ -5,6 +5,8 @@ keeps them so, however many sweeps it makes: any function of the parameters and 
 mean before and after. Replicates are independent, so a paired t statistic needs no estimate of mixing.
 """
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -12,13 +14,14 @@ from scipy import stats
 from gatepipe import Gibbs, Model, Priors
 from gatepipe.fitting.draws import as_parameters, split_components, to_standard_scale, to_z_scale
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.jumps import Jumps
 from gatepipe.fitting.kernels import problem
 from gatepipe.model.data import group_data
 from gatepipe.model.simulate import draw_components, draw_states, statistics
 
 REPLICATES = 2500
 SWEEPS = 6
-# With about 100 statistics in this file, an exact sampler fails one in 1,500 runs.
+# With about 150 statistics in this file, an exact sampler fails one in 1,000 runs.
 LIMIT = 4.5
 SMALL_GROUPS = np.array([1, 1, 2, 2, 2, 3, 3, 5, 9])
 PRIORS = Priors(
@@ -93,10 +96,25 @@ def features(state, z):
     }
 
 
-def drift(model, variant="exact", sizes=SMALL_GROUPS):
+def sweeps(data, model, index, state, variant="exact"):
+    chain = Chain(data, model, Gibbs(burn_in=SWEEPS, draws=1, thin=1, variant=variant), 1, index)
+    chain.restore(chain.state() | {"parameters": state})
+    chain.advance(chain.total)
+    return chain.draws[0]
+
+
+def jump(data, model, index, state):
+    """One jump and no sweep, which could hide its bias. On so little data the surrogate is a poor one."""
+    chain = Chain(data, model, Gibbs(burn_in=0, draws=1), 1, index)
+    centre = np.array([0, 0.6, 0.4, 0, 1, 0.5, 0.5, -2.5, 2.5, 2, 2])
+    chain.restore(chain.state() | {"parameters": state, "centre": centre, "done": chain.total - 1})
+    chain.advance(1)
+    return chain.draws[0]
+
+
+def drift(model, move=sweeps, sizes=SMALL_GROUPS):
     """The paired t statistic of each feature that the model lets move."""
     rng = np.random.default_rng(1)
-    gibbs = Gibbs(burn_in=SWEEPS, draws=1, thin=1, variant=variant)
     groups, changes = np.repeat(np.arange(len(sizes)), sizes), []
     for replicate in range(REPLICATES):
         before = draw_from_prior(model, rng)
@@ -105,10 +123,8 @@ def drift(model, variant="exact", sizes=SMALL_GROUPS):
         z = statistics(
             non_null, draw_components(len(groups), truth, rng), truth, rng.standard_normal(len(groups))
         )
-        chain = Chain(group_data(z, groups), model, gibbs, seed=1, index=replicate)
-        chain.restore(chain.state() | {"parameters": before})
-        chain.advance(chain.total)
-        start, end = features(before, z), features(to_standard_scale(chain.draws[0]), z)
+        after = move(group_data(z, groups), model, replicate, before)
+        start, end = features(before, z), features(to_standard_scale(after), z)
         changes.append([end[name] - start[name] for name in start])
     columns = zip(start, np.transpose(changes), strict=True)
     return {name: stats.ttest_1samp(change, 0).statistic for name, change in columns if np.ptp(change) > 1e-9}
@@ -144,4 +160,24 @@ def test_so_does_evidence_that_overflows():
 
 
 def test_published_sampler_fails_by_inflating_pi2():
-    assert drift(Model(components=2, priors=PRIORS), "published")["pi2"] > 3 * LIMIT
+    published = partial(sweeps, variant="published")
+    assert drift(Model(components=2, priors=PRIORS), published)["pi2"] > 3 * LIMIT
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"variance": 0.8, "min_effect": 0}, {"null_model": "empirical", "signed": False}],
+    ids=str,
+)
+def test_jumps_keep_the_joint_distribution(monkeypatch, settings):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 0)
+    assert_no_drift(drift(Model(components=2, priors=PRIORS, **settings), jump))
+
+
+def test_jumps_that_trust_the_surrogate_do_not(monkeypatch):
+    def always_accepted(*arguments, propose=Jumps.propose):
+        return (offer := propose(*arguments)) and (offer[0], -np.inf)
+
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 0)
+    monkeypatch.setattr(Jumps, "propose", always_accepted)
+    assert max(map(abs, drift(Model(components=2, priors=PRIORS), jump).values())) > 2 * LIMIT

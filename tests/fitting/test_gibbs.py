@@ -30,7 +30,9 @@ def draws_of(data, gibbs=SHORT, seed=1, index=0, threads=1):
 
 @pytest.mark.parametrize("variant", ["exact", "published"])
 @pytest.mark.parametrize("count", [2, 5])
-def test_threads_do_not_change_the_draws(data, monkeypatch, variant, count):
+@pytest.mark.parametrize("large", [100, 100_000])
+def test_threads_do_not_change_the_draws(data, monkeypatch, variant, count, large):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", large)
     gibbs = gp.Gibbs(burn_in=20, draws=15, thin=3, variant=variant)
     monkeypatch.setattr(threads, "MIN_PER_THREAD", 100)
     assert len(Chain(data, gp.Model(), gibbs, 1, 0, count)._shares) > 1
@@ -41,20 +43,32 @@ def test_a_chain_on_large_data_climbs_to_the_posterior_first(data, monkeypatch):
     first_draw = gp.Gibbs(burn_in=0, draws=1, thin=1)
     typical = np.median(draws_of(data, gp.Gibbs(draws=50, thin=5))[:, LOG_LIKELIHOOD])
     assert draws_of(data, first_draw)[0, LOG_LIKELIHOOD] < typical - 20
-    monkeypatch.setattr("gatepipe.fitting.gibbs.CLIMB_ABOVE", 100)
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 100)
     assert draws_of(data, first_draw)[0, LOG_LIKELIHOOD] > typical - 2
 
 
-@pytest.mark.parametrize("climb_above", [100, 100_000])
-@pytest.mark.parametrize("pause", [0, 7, 20, 43])
-def test_a_resumed_chain_gives_the_same_draws(data, monkeypatch, pause, climb_above):
-    monkeypatch.setattr("gatepipe.fitting.gibbs.CLIMB_ABOVE", climb_above)
+@pytest.mark.parametrize("large", [100, 100_000])
+@pytest.mark.parametrize("pause", [0, 7, 20, 24, 25, 43])
+def test_a_resumed_chain_gives_the_same_draws(data, monkeypatch, pause, large):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", large)
     first, second = (Chain(data, gp.Model(null_model="empirical"), SHORT, 1, 0) for _ in range(2))
     first.advance(pause)
     np.savez(stored := io.BytesIO(), **first.state())
     second.restore(np.load(io.BytesIO(stored.getvalue())))
     second.advance(second.total)
     np.testing.assert_array_equal(second.draws, draws_of(data))
+
+
+@pytest.mark.parametrize("stride", [1, 25, 31])
+def test_pauses_do_not_move_the_surrogate(data, monkeypatch, stride):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 100)
+    gibbs, state = gp.Gibbs(burn_in=110, draws=15, thin=3), None
+    while state is None or state["done"] < 155:
+        chain = Chain(data, gp.Model(null_model="empirical"), gibbs, 1, 0)
+        chain.restore(state or chain.state())
+        chain.advance(stride)
+        state = chain.state()
+    np.testing.assert_array_equal(chain.draws, draws_of(data, gibbs))
 
 
 def test_burn_in_and_thinning_pick_from_one_sequence(data):
