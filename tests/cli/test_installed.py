@@ -16,7 +16,8 @@ import pandas as pd
 import pytest
 
 import gatepipe as gp
-from gatepipe.model.example import example
+from gatepipe.fitting.gibbs import LARGE
+from gatepipe.model.example import TRUTH
 
 ROOT = Path(__file__).parents[2]
 FILE = "my {schools} $1.csv"
@@ -64,6 +65,12 @@ class Installation:
         )
 
 
+def schools():
+    """Just large enough to need every kernel."""
+    table = gp.simulate([10] * (LARGE // 10 + 1), TRUTH)
+    return pd.DataFrame({"district": table["group"], "school": table.index, "z": table["z"].round(4)})
+
+
 def check(*command):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
@@ -82,7 +89,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def first_run(installed):
-    example().head(1000).to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
+    schools().to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
     (installed.work / "random.py").write_text("raise SystemExit('a file of the user was imported')")
     done = installed.call("gatepipe", *RUN)
     (installed.work / "random.py").unlink()
@@ -103,8 +110,8 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
 
     assert first_run.stderr == ""
     assert len(first_run.stdout.splitlines()) <= 15
-    assert f"{summary['rejections']['gate1']} discoveries" in first_run.stdout
-    assert f"{summary['groups']} groups" in first_run.stdout
+    assert f"{summary['rejections']['gate1']:,} discoveries" in first_run.stdout
+    assert f"{summary['groups']:,} groups" in first_run.stdout
     assert "converge" in first_run.stdout
     assert str(RESULTS / "report.html") in first_run.stdout
     assert "GATE 1" in (installed.work / RESULTS / "report.html").read_text()
@@ -113,7 +120,7 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
 @pytest.mark.filterwarnings("ignore")
 def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, first_run):
     table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
-    data = example().head(1000)
+    data = schools()
     expected = gp.analyze(data["z"], data["district"]).hypotheses
 
     assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
@@ -169,6 +176,6 @@ def test_bad_input_gets_one_message_and_earlier_results_stay(installed, first_ru
     (message,) = done.stderr.splitlines()
     assert message.startswith(f"gatepipe: error: {FILE}")
     assert "high" in message
-    assert "1002" in message.replace(",", "")
+    assert str(len(schools()) + 2) in message.replace(",", "")
     assert "log" not in message
     assert [path.read_bytes() for path in results] == before
