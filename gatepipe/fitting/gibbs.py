@@ -14,7 +14,7 @@ from gatepipe.fitting.jumps import Jumps
 from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
 from gatepipe.fitting.kernels.sweep import DRAW_PARAMETERS, DRAW_STATES, PREPARE, WHOLE_SWEEP, run_sweeps
-from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.settings import LARGE, Gibbs
 from gatepipe.fitting.start import random_start
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
@@ -23,8 +23,6 @@ from gatepipe.model.spec import Model
 # Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
 _WORK_PER_CALL = 20_000_000
 _MOST_SWEEPS_PER_CALL = 10_000
-# A sweep's steps shrink as the data grow. Past this size a chain starts by climbing, and then jumps.
-LARGE = 10_000
 _CLIMB_ITERATIONS = 100
 _RECENTRINGS = 4
 

@@ -6,6 +6,8 @@ from gatepipe.model.checks import check_choice, check_count, check_positive
 from gatepipe.model.messages import InputError
 
 SEED = 1
+# A sweep's steps shrink as the data grow. Past this size a chain starts by climbing, and then jumps.
+LARGE = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)

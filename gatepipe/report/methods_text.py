@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gatepipe import __version__
-from gatepipe.fitting.settings import EM
+from gatepipe.fitting.settings import EM, LARGE
 from gatepipe.model.spec import Model, Priors
 from gatepipe.report import numbers
 from gatepipe.report.findings import convergence, scope
@@ -75,8 +75,9 @@ def _fitting(fit: "Fit") -> str:
             f"The model was fitted by EM from {numbers.count(method.starts, 'start')} (seed {fit.seed}), "
             "and local false discovery rates (Lfdrs) were computed at the estimates."
         )
+    jumps = " with Metropolis-Hastings jumps" if len(fit.scores.data.z) > LARGE else ""
     sampler = {
-        "exact": "an exact Gibbs sampler",
+        "exact": f"an exact Gibbs sampler{jumps}",
         "published": "the Gibbs sampler as published, which does not sample the model's exact posterior",
     }[method.variant]
     scores = {"averaged": "averaged over posterior draws", "plug_in": "computed at the posterior medians"}

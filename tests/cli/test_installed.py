@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 import gatepipe as gp
-from gatepipe.fitting.gibbs import LARGE
+from gatepipe.fitting.settings import LARGE
 from gatepipe.model.example import TRUTH
 
 ROOT = Path(__file__).parents[2]

@@ -81,6 +81,12 @@ def test_the_methods_paragraph_follows_the_settings(case, phrase):
     assert (phrase in methods_paragraph(analysed("em" if case in ("plain", "fifty") else "plain"))) is False
 
 
+def test_the_methods_paragraph_names_the_jumps_on_large_data(monkeypatch):
+    assert "jumps" not in methods_paragraph(analysed("plain"))
+    monkeypatch.setattr("gatepipe.report.methods_text.LARGE", 100)
+    assert "Metropolis-Hastings jumps" in methods_paragraph(analysed("plain"))
+
+
 def test_the_methods_paragraph_owns_up_to_every_unusual_choice():
     priors, null = gp.Priors(mean_variance=9), {"mean": 0.2, "sd": 1.1}
     model = gp.Model(components=1, variance=1, min_effect=0, null_model=null, priors=priors)
