@@ -14,6 +14,8 @@ model:
   variance: free # or one fixed variance for them all
   min_effect: 1.5 # how far each component's mean keeps from the null's
   null_model: theoretical # N(0, 1); or empirical; or {mean: 0.5, sd: 1.2}
+  pi2: shared # or by_group: each group has its own share and kind of effects
+  # dependence: ignore # takes the tests as independent, as the paper does; auto allows for shared noise
 
 gibbs:
   chains: 4

@@ -29,6 +29,7 @@ dependencies:
       - referencing==0.37.0
       - scipy==1.17.1
       - snakemake[reports]==9.27.2
+      - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - xlsxwriter==3.3.6
       - snakemake-executor-plugin-cluster-generic==1.0.9

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gatepipe import plot as plot
     from gatepipe.api import analyze as analyze
     from gatepipe.api import fit as fit
+    from gatepipe.api import guard as guard
     from gatepipe.api import lfdr as lfdr
     from gatepipe.fitting.settings import EM as EM
     from gatepipe.fitting.settings import Gibbs as Gibbs
@@ -30,6 +31,7 @@ _HOMES = {
     "analyze": "api",
     "fit": "api",
     "lfdr": "api",
+    "guard": "api",
     "gate1": "procedures.gate",
     "gate2": "procedures.gate",
     "read": "ingest.reader",

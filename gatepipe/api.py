@@ -9,14 +9,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gatepipe.fitting.fit import Fit
-from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed
-from gatepipe.ingest.dataset import Dataset
+from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
+from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.model.checks import check_count
-from gatepipe.model.data import GroupedData, as_labels, as_statistics, group_data
+from gatepipe.model.data import Bools, GroupedData, as_labels, as_statistics, group_data
 from gatepipe.model.messages import InputError, Notice
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, score
-from gatepipe.model.spec import Model, check_alternative
+from gatepipe.model.spec import Model, check_alternative, check_null_for_controls
+from gatepipe.noise.guard import guard_all, guard_fits
 from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import ALPHA, Levels
 from gatepipe.result import Result
@@ -30,6 +31,7 @@ def analyze(
     eta: float | None = None,
     max_lfdr: float = 1.0,
     ids: ArrayLike | None = None,
+    control: ArrayLike | None = None,
     model: Model | None = None,
     method: Gibbs | EM | None = None,
     seed: int = SEED,
@@ -39,14 +41,15 @@ def analyze(
 
     Give z-scores with a group label for each, or what `gatepipe.read` returns. alpha bounds the FDR, eta
     GATE 2's share of inactive groups (alpha / 2 by default), and max_lfdr any one GATE discovery's Lfdr.
+    `control` holds True for each row that is known to be null: the null is then learnt from those.
     The other arguments are as for `fit`.
     """
     levels = Levels(alpha, eta, max_lfdr)
-    dataset = _as_dataset(z, groups, ids)
-    data, model = _prepare(dataset, model)
+    dataset, data, model = _prepare(_as_dataset(z, groups, ids, control), model)
     main = _fit(data, model, method, seed, threads)
     em = main if isinstance(main.method, EM) else _fit(data, model, EM(), seed, threads)
-    result = Result(dataset, main, em, levels, decide_all(main.scores, em.scores, levels))
+    guarded = guard_fits(main.scores, em.scores, main.model.dependence)
+    result = Result(dataset, main, em, levels, decide_all(main.scores, guarded, levels), guarded)
     _announce(result.warnings)
     return result
 
@@ -64,7 +67,8 @@ def fit(
 
     `threads` defaults to every core, and never changes the result.
     """
-    fitted = _fit(*_prepare(_as_dataset(z, groups), model), method, seed, threads)
+    _, data, model = _prepare(_as_dataset(z, groups), model)
+    fitted = _fit(data, model, method, seed, threads)
     _announce(fitted.warnings)
     return fitted
 
@@ -78,10 +82,24 @@ def lfdr(
     return score(group_data(z, groups, signed=parameters.signed), parameters, alternative)
 
 
-def _as_dataset(z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None) -> Dataset:
+def guard(scores: Scores) -> Scores:
+    """Scores that allow for noise which the hypotheses share, as `analyze` uses them.
+
+    No Lfdr falls. Where the noise looks independent, the scores come back as they are.
+    """
+    if not isinstance(scores, Scores):
+        raise InputError("scores must come from gatepipe.lfdr(...), or be the .scores of a fit.")
+    return guard_all([scores])[0][0]
+
+
+def _as_dataset(
+    z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None, control: ArrayLike | None = None
+) -> Dataset:
     if isinstance(z, Dataset):
-        if groups is not None or ids is not None:
-            raise InputError("What gatepipe.read returns holds its groups and ids. Name other arguments.")
+        if groups is not None or ids is not None or control is not None:
+            raise InputError(
+                "What gatepipe.read returns holds its groups, ids and controls. Name other arguments."
+            )
         return z
     values, labels = as_statistics(z), as_labels(groups).reset_index(drop=True)
     if ids is None:
@@ -90,9 +108,11 @@ def _as_dataset(z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None) 
     names = as_labels(ids, "ids").reset_index(drop=True)
     if len(names) != len(values):
         raise InputError(f"ids has {len(names):,} values but z has {len(values):,}. Give one id for each z.")
+    controls = None if control is None else _as_marks(control, len(values))
+    tested = labels if controls is None or len(labels) != len(values) else labels[~controls]
     gaps = {
         "missing_statistic": ("z", np.isnan(values).sum()),
-        "missing_group": ("groups", labels.isna().sum()),
+        "missing_group": ("groups", tested.isna().sum()),
     }
     outcome = "They stay in the output with empty scores. Fill them in to test them."
     notices = tuple(
@@ -100,14 +120,28 @@ def _as_dataset(z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None) 
         for code, (name, count) in gaps.items()
         if count
     )
-    return Dataset(names, labels, values, signed=True, warnings=notices)
+    return Dataset(names, labels, values, signed=True, warnings=notices, controls=controls)
 
 
-def _prepare(dataset: Dataset, model: Model | None) -> tuple[GroupedData, Model]:
+def _as_marks(control: ArrayLike, count: int) -> Bools:
+    marks = as_labels(control, "control")
+    if len(marks) != count or not marks.dropna().isin([True, False, 0, 1]).all():
+        raise InputError(
+            f"control must hold True or False for each of the {count:,} z. Mark the known nulls True."
+        )
+    return marks.fillna(False).to_numpy(bool)
+
+
+def _prepare(dataset: Dataset, model: Model | None) -> tuple[Dataset, GroupedData, Model]:
     model = Model() if model is None else model
     _check_type("model", model, Model)
     model = replace(model, signed=model.signed and dataset.signed)
-    return group_data(dataset.z, dataset.groups, signed=model.signed), model
+    if dataset.signed != model.signed:
+        dataset = replace(dataset, signed=model.signed)
+    if dataset.controls is not None:
+        check_null_for_controls(model)
+        check_controls(dataset)
+    return dataset, dataset.grouped(), model
 
 
 def _fit(data: GroupedData, model: Model, method: Gibbs | EM | None, seed: int, threads: int | None) -> Fit:
@@ -120,7 +154,7 @@ def _fit(data: GroupedData, model: Model, method: Gibbs | EM | None, seed: int, 
     check_seed(seed)
     threads = usable_cores() if threads is None else threads
     check_count("threads", threads, 1)
-    return fit_model(data, model, method, int(seed), int(threads))
+    return fit_model(data, with_dependence(model, method), method, int(seed), int(threads))
 
 
 def _check_type(name: str, value: object, *types: type) -> None:

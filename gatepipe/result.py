@@ -1,6 +1,6 @@
 """A finished analysis, and its tables."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +9,16 @@ import pandas as pd
 
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
-from gatepipe.model.messages import Notice
+from gatepipe.model.messages import INVALIDATING, Notice
 from gatepipe.model.parameters import log_lambda
 from gatepipe.model.scores import Scores
+from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.decisions import Decisions
-from gatepipe.procedures.p_competitors import p_values
+from gatepipe.procedures.p_competitors import bh_adjusted, p_values, tail_areas
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.safeguards import check_analysis
+from gatepipe.safeguards.notes import dependence_note, null_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,10 +30,11 @@ class Result:
     em_fit: Fit
     levels: Levels
     decisions: dict[str, Decisions]
+    guarded: Guarded
 
     @property
     def scores(self) -> Scores:
-        return self.fit.scores
+        return self.guarded.scores
 
     @cached_property
     def hypotheses(self) -> pd.DataFrame:
@@ -71,14 +74,35 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        found = check_analysis(self.fit, self.levels, self.decisions)
+        found = check_analysis(self.dataset, self.fit, self.guarded, self.levels, self.decisions)
         return tuple(
             dict.fromkeys([*found, *self.fit.warnings, *self.em_fit.warnings, *self.dataset.warnings])
         )
 
+    @property
+    def valid(self) -> bool:
+        return not any(notice.code in INVALIDATING for notice in self.warnings)
+
+    @cached_property
+    def plain_bh(self) -> int:
+        """BH's count under N(0, 1), whatever the null in use."""
+        z = self.dataset.z[self.scores.data.rows]
+        return int(np.sum(bh_adjusted(tail_areas(z, self.scores.alternative)) <= self.levels.alpha))
+
+    @cached_property
+    def dependence_note(self) -> str:
+        counts = self.rejections["gate1"], self.rejections["gate1_independent"]
+        return dependence_note(self.guarded.dependence, *counts)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What was allowed for, besides shared noise."""
+        return null_notes(self.fit, self.dataset.control_null, self.plain_bh)
+
     def summary(self) -> dict[str, Any]:
         """Plain values, as in summary.json."""
         gate1, gate2 = self.decisions["gate1"], self.decisions["gate2"]
+        controls = self.dataset.control_null
         return {
             "hypotheses": len(self.scores.data.z),
             "groups": self.scores.data.group_count,
@@ -97,6 +121,11 @@ class Result:
                 "log_likelihood": self.em_fit.log_likelihood,
                 "converged": self.em_fit.diagnostics.converged,
             },
+            "dependence": asdict(self.guarded.dependence) | {"message": self.dependence_note},
+            "controls": controls.as_dict() if controls else None,
+            "plain_bh": self.plain_bh,
+            "notes": self.notes,
+            "valid": self.valid,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }
 

@@ -8,7 +8,7 @@ from typing import NoReturn
 from gatepipe import __version__
 from gatepipe.cli.bundle import presets, profiles
 from gatepipe.cli.terminal import ERROR_PREFIX, printable
-from gatepipe.model.spec import ALTERNATIVES
+from gatepipe.model.spec import ALTERNATIVES, DEPENDENCE_CHOICES, PI2_CHOICES
 from gatepipe.procedures.settings import ALPHA
 
 _EXAMPLES = """\
@@ -87,6 +87,7 @@ def _add_columns(run: argparse.ArgumentParser) -> None:
     add("--p", metavar="COL", help="two-sided p-values")
     add("--neg-log10-p", metavar="COL", help="-log10 of two-sided p-values")
     add("--sign", metavar="COL", help="the direction of each effect, for --p or --neg-log10-p")
+    add("--control", metavar="COL", help="marks rows known to be null (1 or TRUE), to learn the null from")
 
 
 def _add_file_options(run: argparse.ArgumentParser) -> None:
@@ -110,6 +111,8 @@ def _add_analysis(run: argparse.ArgumentParser) -> None:
         metavar="NULL",
         help="theoretical (the default), empirical, or given, as in mean=0.5,sd=1.2",
     )
+    add("--dependence", choices=DEPENDENCE_CHOICES, help="allow for shared noise, or not (default: auto)")
+    add("--pi2", choices=PI2_CHOICES, help="one share of effects in all active groups (default), or one each")
     add("--seed", type=int, metavar="N", help="the same seed gives the same tables")
 
 

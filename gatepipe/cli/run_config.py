@@ -61,7 +61,7 @@ def with_flags(config: Config, arguments: Namespace) -> Config:
         raise InputError(f"{flag} describes a file, but none is named. Write: gatepipe run FILE {flag} ...")
     config = merged(config, flags)
 
-    if model := _given(arguments, ["alternative", "null_model"]):
+    if model := _given(arguments, ["alternative", "null_model", "dependence", "pi2"]):
         config = merged(config, {"model": model})
         if isinstance(config.get("datasets"), list):
             # A dataset's own settings would otherwise win over the flag.

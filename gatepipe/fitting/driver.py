@@ -10,18 +10,18 @@ from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.em import maximize
 from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.posterior import posterior_scores
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.data import GroupedData
 from gatepipe.model.messages import InputError
-from gatepipe.model.scores import score
 from gatepipe.model.spec import Model
 
 
 def fit_model(data: GroupedData, model: Model, method: Gibbs | EM, seed: int, threads: int) -> Fit:
     if isinstance(method, EM):
         parameters, diagnostics = maximize(data, model, method, seed)
-        return Fit(score(data, parameters, model.alternative), diagnostics, model, method, seed)
+        return Fit(scores_at(data, parameters, model), diagnostics, model, method, seed)
     draws = sample(data, model, method, seed, threads)
     diagnostics = diagnose(draws, data, method)
     if method.require_convergence and not diagnostics.converged:

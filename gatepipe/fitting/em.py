@@ -5,9 +5,9 @@ import numpy as np
 from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import as_parameters, order_components, to_z_scale
 from gatepipe.fitting.fit import Diagnostics
-from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.problem import cut_into_blocks
+from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import EM
-from gatepipe.fitting.start import random_start
 from gatepipe.model.data import GroupedData
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.spec import Model
@@ -17,10 +17,11 @@ _TRIAL_ITERATIONS = 4
 
 
 def maximize(data: GroupedData, model: Model, em: EM, seed: int) -> tuple[Parameters, Diagnostics]:
-    blocks, prior = cut_into_blocks(data, pieces=False), flat_prior(data, model)
+    setup = prepare(data, model)
+    blocks = cut_into_blocks(setup.data, pieces=False)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
     least_gain = em.tolerance * len(data.z)
-    climbs = [Climb(blocks, prior, random_start(data, model, prior, rng)) for _ in range(em.starts)]
+    climbs = [Climb(blocks, setup.prior, setup.start(rng)) for _ in range(em.starts)]
     for climb in climbs:
         climb.run(min(_TRIAL_ITERATIONS, em.max_iterations), least_gain)
     best = max(climbs, key=lambda climb: climb.objectives[-1])

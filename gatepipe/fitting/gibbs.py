@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, to_z_scale
 from gatepipe.fitting.jumps import Jumps
-from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.problem import cut_into_blocks
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
 from gatepipe.fitting.kernels.sweep import DRAW_PARAMETERS, DRAW_STATES, PREPARE, WHOLE_SWEEP, run_sweeps
+from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import LARGE, Gibbs
-from gatepipe.fitting.start import random_start
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.spec import Model
@@ -36,12 +36,12 @@ class Chain:
         self.done = 0
         self._burn_in, self._thin = gibbs.burn_in, gibbs.thinning(len(data.z))
         self.total = self._burn_in + gibbs.draws * self._thin
-        self._data = data
+        setup = prepare(data, model)
+        self._data, self._prior = setup.data, setup.prior
         self._published = gibbs.variant == "published"
-        self._blocks = cut_into_blocks(data, pieces=not self._published)
-        self._prior = flat_prior(data, model)
+        self._blocks = cut_into_blocks(self._data, pieces=not self._published)
         self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, index)))
-        self._parameters = random_start(data, model, self._prior, self._rng)
+        self._parameters = setup.start(self._rng)
         self._kept = np.zeros((gibbs.draws, len(self._parameters)))
 
         terms = model.components * (1 if model.signed else 2)

@@ -15,11 +15,13 @@ from gatepipe.fitting.draws import (
 )
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, average_scores
 from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
+from gatepipe.model.intervals import Intervals, find_intervals
 from gatepipe.model.parameters import Parameters
-from gatepipe.model.scores import Scores, expit, group_odds_and_within, score
+from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
 
 AVERAGED_DRAWS = 400
@@ -29,12 +31,14 @@ _LARGE = 100_000
 
 def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs, threads: int = 1) -> Scores:
     if gibbs.scores == "plug_in":
-        return score(data, posterior_medians(draws), model.alternative)
-    count = AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4
-    if model.alternative == "two-sided":
+        return scores_at(data, posterior_medians(draws), model)
+    if model.pi2 == "by_group":
+        return scores_at(data, point_estimate(draws), model)
+    count, intervals = AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4, find_intervals(data)
+    if model.alternative == "two-sided" and not intervals:
         group, within = _average(data, draws.spaced_rows(count), model, threads)
     else:
-        group, within = average_directed(data, draws.spaced(count), model.alternative)
+        group, within = average_directed(data, draws.spaced(count), model.alternative, intervals)
     return Scores(data, point_estimate(draws), model.alternative, group, within)
 
 
@@ -85,15 +89,17 @@ def _average(data: GroupedData, rows: Floats, model: Model, threads: int) -> tup
     return group, within
 
 
-def average_directed(data: GroupedData, draws: list[Parameters], alternative: str) -> tuple[Floats, Floats]:
-    """The same averages in NumPy, for any alternative."""
+def average_directed(
+    data: GroupedData, draws: list[Parameters], alternative: str, intervals: Intervals | None = None
+) -> tuple[Floats, Floats]:
+    """The same averages in NumPy, for any alternative and for coarse values."""
     inactive, active, null_in_active = (
         np.zeros(data.group_count),
         np.zeros(data.group_count),
         np.zeros(len(data.z)),
     )
     for parameters in draws:
-        log_odds, within = group_odds_and_within(data, parameters, alternative)
+        log_odds, within = group_odds_and_within(data, parameters, alternative, intervals)
         chance = np.maximum(expit(log_odds), LEAST_ACTIVE)
         inactive += expit(-log_odds)
         active += chance

@@ -1,13 +1,16 @@
 """How to fit. Standard library only: the Snakefile imports this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gatepipe.model.checks import check_choice, check_count, check_positive
 from gatepipe.model.messages import InputError
+from gatepipe.model.spec import Model
 
 SEED = 1
 # A sweep's steps shrink as the data grow. Past this size a chain starts by climbing, and then jumps.
 LARGE = 10_000
+# An empirical null whose mean is farther than this from 0 may well be the signal.
+FARTHEST_NULL = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,3 +66,9 @@ class EM:
 
 def check_seed(seed: object) -> None:
     check_count("seed", seed, 0)
+
+
+def with_dependence(model: Model, method: Gibbs | EM) -> Model:
+    """The model with its default for `dependence` filled in. The paper's protocol has no guard."""
+    as_in_paper = isinstance(method, Gibbs) and (method.variant == "published" or method.scores == "plug_in")
+    return replace(model, dependence=model.dependence or ("ignore" if as_in_paper else "auto"))

@@ -6,19 +6,26 @@ import numpy as np
 
 from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2, SCALARS, split_components
 from gatepipe.fitting.kernels.problem import Prior
+from gatepipe.model.centre import centre_and_spread
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.spec import Model
 
-_QUARTILE = 0.6745
+THEORETICAL = (0.0, 1.0)
 _CLEARLY_NON_NULL = 2.0
 _OUTLYING = 30.0
 
 
-def random_start(data: GroupedData, model: Model, prior: Prior, rng: np.random.Generator) -> Floats:
+def random_start(
+    data: GroupedData,
+    model: Model,
+    prior: Prior,
+    rng: np.random.Generator,
+    null: tuple[float, float] | None = None,
+) -> Floats:
     """Dispersed parameters, on the standard scale, with a component on each side that shows signal."""
     state = np.zeros(SCALARS + 3 * model.components)
     state[[PI1, PI2]] = rng.uniform(0.1, 0.9, 2)
-    state[NULL_MEAN], state[NULL_SD] = _starting_null(data.z, model, prior, rng)
+    state[NULL_MEAN], state[NULL_SD] = _starting_null(data.z, model, prior, rng, null)
     standard = (data.z - state[NULL_MEAN]) / state[NULL_SD]
     weights, means, variances = split_components(state)
     weights[:] = rng.dirichlet(np.full(model.components, 4.0))
@@ -40,12 +47,13 @@ def random_start(data: GroupedData, model: Model, prior: Prior, rng: np.random.G
     return state
 
 
-def _starting_null(z: Floats, model: Model, prior: Prior, rng: np.random.Generator) -> tuple[float, float]:
+def _starting_null(
+    z: Floats, model: Model, prior: Prior, rng: np.random.Generator, near: tuple[float, float] | None
+) -> tuple[float, float]:
     if isinstance(model.null_model, Mapping):
         return model.null_model["mean"], model.null_model["sd"]
     if not prior.free_null:
-        return 0.0, 1.0
-    centre = float(np.median(z)) if model.signed else 0.0
-    spread = float(np.median(np.abs(z - centre))) / _QUARTILE
+        return near or THEORETICAL
+    centre, spread = near or centre_and_spread(z, model.signed)
     shift = 0.1 * spread * rng.standard_normal() if model.signed else 0.0
     return centre + shift, max(spread * rng.uniform(0.8, 1.1), 1.01 * prior.min_null_sd)

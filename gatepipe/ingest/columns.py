@@ -43,6 +43,7 @@ class Columns:
     p: str | None = None
     neg_log10_p: str | None = None
     sign: str | None = None
+    control: str | None = None
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -91,11 +92,12 @@ class Columns:
         return (
             dict.fromkeys(self.id_names, "id")
             | dict.fromkeys(self.group_names, "group")
+            | dict.fromkeys(_as_names(self.control), "control")
             | {name: role for role, name in self.number_names.items()}
         )
 
     def _check_names(self) -> None:
-        for role in ("group", "id", *STATISTICS, "se", "sign"):
+        for role in ("group", "id", *STATISTICS, "se", "sign", "control"):
             value = getattr(self, role)
             several = role in ("group", "id")
             names = value if several and isinstance(value, list | tuple) else [value]

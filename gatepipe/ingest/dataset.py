@@ -1,11 +1,14 @@
 """Grouped z-scores as they come out of a user's file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from gatepipe.model.messages import Notice
+from gatepipe.ingest.controls import ControlNull, fit_controls
+from gatepipe.model.data import GroupedData, group_data
+from gatepipe.model.messages import InputError, Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +17,7 @@ class Dataset:
 
     `ids` and `groups` are text, and missing where the cell is empty. `z` is NaN where a row has
     no usable statistic, and never infinite. `signed` is False where the file gives no direction:
-    `z` then holds |z|.
+    `z` then holds |z|. `controls` marks the rows that are known to be null, if any are.
     """
 
     ids: pd.Series
@@ -22,3 +25,24 @@ class Dataset:
     z: np.ndarray
     signed: bool
     warnings: tuple[Notice, ...]
+    controls: np.ndarray | None = None
+
+    @cached_property
+    def control_null(self) -> ControlNull | None:
+        return None if self.controls is None else fit_controls(self.z[self.controls], self.signed)
+
+    def grouped(self) -> GroupedData:
+        """The rows to test. Controls are left out, and the others are measured against their null."""
+        if self.controls is None or self.control_null is None:
+            return group_data(self.z, self.groups, signed=self.signed)
+        scores = self.control_null.normal_scores(self.z if self.signed else np.abs(self.z))
+        data = group_data(np.where(self.controls, np.nan, scores), self.groups, signed=self.signed)
+        return replace(data, from_controls=True)
+
+
+def check_controls(dataset: Dataset) -> None:
+    if dataset.controls is not None and dataset.control_null and np.isnan(dataset.z[~dataset.controls]).all():
+        raise InputError(
+            "Every row is marked as a control, so nothing is left to test. In `control` (--control), mark "
+            "only the rows that are known to be null."
+        )

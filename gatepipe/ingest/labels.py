@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gatepipe.ingest.columns import Columns
+from gatepipe.ingest.columns import Columns, option
 from gatepipe.ingest.table import Table
 from gatepipe.model.messages import InputError
 
 SEPARATOR = "|"
 # Whitespace, and the invisible characters that copying from web pages or joining files leaves.
 _PADDING = " \t\n\r\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
+_YES = r"1([.,]0*)?|t|true|y|yes|x|control"
+_NO = r"0([.,]0*)?|f|false|n|no|na|n/a|#n/a|nan|null|none|[-.]|"
 _MISSING = pa.scalar(None, pa.string())
 
 
@@ -53,6 +55,19 @@ def id_labels(table: Table, columns: Columns) -> pa.ChunkedArray | None:
     row_names = None if table.row_names is None else as_text(table.row_names, "row names")
     # An unnamed first column with gaps is a margin or remarks, not row names.
     return None if row_names is None or row_names.null_count else row_names
+
+
+def control_marks(table: Table, name: str) -> np.ndarray:
+    """A cell that is empty or missing marks no control."""
+    text = pc.ascii_lower(as_text(table.columns[name], name)).fill_null("")
+    yes, no = (pc.match_substring_regex(text, f"^({words})$").to_numpy() for words in (_YES, _NO))
+    if not (yes | no).all():
+        raise InputError(
+            f"{table.describe(name, int(np.argmin(yes | no)))}, which does not say whether the row is a "
+            f"control. In the column that {option('control')} names, write 1 or TRUE for a control, and 0, "
+            "FALSE or nothing for any other row."
+        )
+    return yes
 
 
 def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> np.ndarray:

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from gatepipe.ingest.columns import Columns, FileOptions, option
-from gatepipe.ingest.dataset import Dataset
+from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.ingest.formats import Format, detect_format
-from gatepipe.ingest.labels import group_labels, id_labels, lookalike_pair, repeated_ids
+from gatepipe.ingest.labels import control_marks, group_labels, id_labels, lookalike_pair, repeated_ids
 from gatepipe.ingest.table import Table, listed, shown
 from gatepipe.ingest.text import read_text
 from gatepipe.ingest.z_scores import z_scores
@@ -31,6 +31,7 @@ def read(
     p: str | None = None,
     neg_log10_p: str | None = None,
     sign: str | None = None,
+    control: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -42,11 +43,12 @@ def read(
     `group` and `id` each name a column or several. The statistic is one of: `z`; `t` with `df`
     (a column or a number); `estimate` with `se`, and `df` if it applies; or a two-sided `p` or
     `neg_log10_p`, with `sign` if the direction is known. By default the columns are "group" and
-    "z". The other options settle what a file leaves ambiguous.
+    "z". `control` names a column that marks the rows known to be null, with 1 or TRUE. The other
+    options settle what a file leaves ambiguous.
 
     Raises InputError, with the cause and the fix, for anything that the user can put right.
     """
-    columns = Columns(group, id, z, t, df, estimate, se, p, neg_log10_p, sign)
+    columns = Columns(group, id, z, t, df, estimate, se, p, neg_log10_p, sign, control)
     options = FileOptions(sheet, encoding, delimiter, decimal, r_object)
     if not isinstance(path, str | os.PathLike):
         raise InputError(
@@ -88,27 +90,32 @@ def _interpret(table: Table, columns: Columns, options: FileOptions) -> Dataset:
         raise InputError("The table has a header but no rows. Check that it was saved completely.")
     z, notices = z_scores(table, columns, options.decimal)
     groups = group_labels(table, columns)
-    notices += _missing_group_notices(table, columns, groups, z) + _lookalike_notices(groups)
+    controls = None if columns.control is None else control_marks(table, columns.control)
+    notices += _missing_group_notices(table, columns, groups, z, controls) + _lookalike_notices(groups)
     ids = id_labels(table, columns)
     if ids is None:
         ids = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string())
     else:
         notices += _duplicate_id_notices(table, ids, groups)
-    return Dataset(
+    dataset = Dataset(
         ids=pd.Series(ids, dtype="str", name="id"),
         groups=pd.Series(groups, dtype="str", name="group"),
         z=z,
         signed=columns.signed,
         warnings=(*table.notices, *notices),
+        controls=controls,
     )
+    check_controls(dataset)
+    return dataset
 
 
 def _missing_group_notices(
-    table: Table, columns: Columns, groups: pa.ChunkedArray, z: np.ndarray
+    table: Table, columns: Columns, groups: pa.ChunkedArray, z: np.ndarray, controls: np.ndarray | None
 ) -> list[Notice]:
-    if not groups.null_count:
-        return []
     missing, names = groups.is_null().to_numpy(), listed(list(columns.group_names))
+    missing = missing if controls is None else missing & ~controls
+    if not missing.any():
+        return []
     if (missing | np.isnan(z)).all():
         raise InputError(f"No row has both a statistic and a group in {names}. Check {option('group')}.")
     message = (

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-# The z of the smallest positive double, 5e-324, is just under this.
-Z_OF_ZERO_P = 38.5
+from gatepipe.model.intervals import Z_OF_ZERO_P
+
 _SMALLEST_DIRECT_TAIL = 1e-290
 _SERIES_TERMS = 12
 

@@ -1,7 +1,7 @@
 """Hypotheses as flat arrays sorted by group."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ Bools = NDArray[np.bool_]
 
 # Far past any doubt, and near enough that sums of squares keep their precision.
 Z_LIMIT = 1e6
+# With fewer the model cannot be estimated well.
+FEWEST_HYPOTHESES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,7 @@ class GroupedData(Layout):
     row_count: int  # input rows, unusable ones included
     labels: pd.Index  # in order of first appearance
     label_places: Ints  # each group's place in labels
+    from_controls: bool = False  # z are normal scores under the null of negative controls
 
     def by_row(self, values: NDArray[Any], missing: Any = np.nan) -> NDArray[Any]:
         """Per-hypothesis values in input order."""
@@ -130,3 +133,19 @@ def as_labels(groups: Any, name: str = "groups") -> pd.Series:
     if isinstance(labels.dtype, pd.CategoricalDtype):
         return labels.astype(object)
     return labels
+
+
+def thinned(data: GroupedData, most: int) -> tuple[Ints, GroupedData]:
+    """About `most` of the hypotheses, and the data that they make: whole groups if there are many."""
+    step = -(-len(data.z) // most)
+    if data.group_count >= 200 * step:
+        kept = data.spread(np.arange(data.group_count) % step == 0)
+    else:
+        kept = (np.arange(len(data.z)) - data.spread(data.offsets[:-1] + data.sizes // 2)) % step == 0
+    sizes, places = data.sum(kept), np.flatnonzero(kept)
+    groups = np.argsort(sizes, kind="stable")[np.sum(sizes == 0) :]
+    places = places[np.argsort(np.repeat(sizes, sizes), kind="stable")]
+    offsets, labels = np.append(0, np.cumsum(sizes[groups])), data.label_places[groups]
+    return places, replace(
+        data, offsets=offsets, z=data.z[places], rows=data.rows[places], label_places=labels
+    )

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+# After one of these warnings, no method's list can be trusted.
+INVALIDATING = ("prefiltered", "z_looks_like_p", "z_looks_unsigned")
+NOT_VALID = "These results are not valid, and no list of discoveries here can be trusted."
+
 
 class InputError(ValueError):
     """A problem that the user can put right. The message names the cause and the fix."""

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from gatepipe.model.checks import as_number, check_positive
 from gatepipe.model.data import Floats, GroupedData, Ints
+from gatepipe.model.intervals import Intervals, normal_mass
 from gatepipe.model.messages import InputError
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_LEAST_CHANCE = 1e-300
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -142,15 +144,21 @@ def log_null_density(z: Floats, parameters: Parameters) -> Floats:
     return -0.5 * standard**2 - np.log(parameters.null_sd) - LOG_ROOT_TWO_PI + folding
 
 
-def log_density_ratio(z: Floats, parameters: Parameters, components: ArrayLike | None = None) -> Floats:
-    """log(f1 / f0), or the part of it that a boolean mask of components makes up."""
+def log_density_ratio(
+    z: Floats, parameters: Parameters, components: ArrayLike | None = None, intervals: Intervals | None = None
+) -> Floats:
+    """log(f1 / f0), or the part of it that a boolean mask of components makes up.
+
+    For a coarse value it is the ratio of its interval's chances.
+    """
     standard = (z - parameters.null_mean) / parameters.null_sd
     effects = (parameters.means - parameters.null_mean) / parameters.null_sd
     variances = parameters.variances / parameters.null_sd**2
     signs = (1,) if parameters.signed else (1, -1)
     used = parameters.weights > 0
     total = np.full(len(z), -np.inf)
-    for k in np.flatnonzero(used if components is None else used & np.asarray(components, bool)):
+    used = used if components is None else used & np.asarray(components, bool)
+    for k in np.flatnonzero(used):
         effect, variance = effects[k], variances[k]
         constant = np.log(parameters.weights[k] / len(signs)) - 0.5 * (
             np.log(variance) + effect**2 / variance
@@ -159,7 +167,20 @@ def log_density_ratio(z: Floats, parameters: Parameters, components: ArrayLike |
             # Expanded, so that the two squares of a large z cancel exactly when the variances agree.
             term = (0.5 * (1 - 1 / variance) * standard + sign * effect / variance) * standard + constant
             np.logaddexp(total, term, out=total)
+    if intervals:
+        chances = interval_chances(intervals, parameters)[2]
+        ratios = np.log(chances[:, 1:] @ np.tile(used, len(signs)) + _LEAST_CHANCE) - np.log(chances[:, 0])
+        total[intervals.rows] = (ratios - np.log(len(signs)))[intervals.place]
     return total
+
+
+def interval_chances(intervals: Intervals, parameters: Parameters) -> tuple[Floats, Floats, Floats]:
+    """For the null, the components and any mirror images: means, sds, and weights in each interval."""
+    signs = (1,) if parameters.signed else (1, -1)
+    means = np.append(parameters.null_mean, np.outer(signs, parameters.means))
+    sds = np.append(parameters.null_sd, np.tile(np.sqrt(parameters.variances), len(signs)))
+    masses = normal_mass(intervals.low[:, None], intervals.high[:, None], means, sds) + _LEAST_CHANCE
+    return means, sds, masses * np.append(1, np.tile(parameters.weights, len(signs)))
 
 
 def fitted_densities(z: Floats, parameters: Parameters, sizes: Ints) -> tuple[Floats, Floats]:

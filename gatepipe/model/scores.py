@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
+from gatepipe.model.intervals import Intervals
 from gatepipe.model.parameters import (
     Parameters,
     chance_of_any,
@@ -33,6 +34,15 @@ class Scores:
     alternative: str
     group: Floats
     within: Floats
+
+    @classmethod
+    def like(cls, other: "Scores", group: Floats, overall: Floats) -> "Scores":
+        """New scores for the same data. Each group's Lfdr is moved into the range that its members allow."""
+        data = other.data
+        group = np.minimum(np.maximum(group, 1 - data.sum(1 - overall)), data.min(overall))
+        inactive = data.spread(group)
+        within = np.divide(overall - inactive, 1 - inactive, out=np.ones(len(overall)), where=inactive < 1)
+        return cls(data, other.parameters, other.alternative, group, within)
 
     @cached_property
     def overall(self) -> Floats:
@@ -92,19 +102,24 @@ def expit(x: Floats) -> Floats:
     return np.exp(-np.logaddexp(0, -x))
 
 
-def score(data: GroupedData, parameters: Parameters, alternative: str = "two-sided") -> Scores:
+def score(
+    data: GroupedData,
+    parameters: Parameters,
+    alternative: str = "two-sided",
+    intervals: Intervals | None = None,
+) -> Scores:
     """Scores at given parameters."""
-    log_odds, within = group_odds_and_within(data, parameters, alternative)
+    log_odds, within = group_odds_and_within(data, parameters, alternative, intervals)
     return Scores(data, parameters, alternative, expit(-log_odds), within)
 
 
 def group_odds_and_within(
-    data: GroupedData, parameters: Parameters, alternative: str
+    data: GroupedData, parameters: Parameters, alternative: str, intervals: Intervals | None = None
 ) -> tuple[Floats, Floats]:
     """The log odds that each group is active, and each hypothesis's Lfdr given that its group is."""
     pi2 = pi2_for_groups(parameters, data)
     log_prior_odds = data.spread(np.log(pi2) - np.log1p(-pi2))
-    wanted, unwanted = directed_log_ratios(data.z, parameters, alternative)
+    wanted, unwanted = directed_log_ratios(data.z, parameters, alternative, intervals)
     log_odds = wanted + log_prior_odds
     if unwanted is None:
         group_effect = log_lambda(parameters.pi1, pi2, data.sizes)
@@ -121,13 +136,15 @@ def group_odds_and_within(
     return np.add(group_effect, log_evidence, out=np.full(len(pi2), -np.inf), where=possible), within
 
 
-def directed_log_ratios(z: Floats, parameters: Parameters, alternative: str) -> tuple[Floats, Floats | None]:
+def directed_log_ratios(
+    z: Floats, parameters: Parameters, alternative: str, intervals: Intervals | None
+) -> tuple[Floats, Floats | None]:
     """log(f1 / f0), split into the effects that the alternative asks for and the others, if any."""
     if alternative == "two-sided":
-        return log_density_ratio(z, parameters), None
+        return log_density_ratio(z, parameters, None, intervals), None
     sign = 1 if alternative == "greater" else -1
     on_side = sign * (parameters.means - parameters.null_mean) > 0
-    wanted, unwanted = log_density_ratio(z, parameters, on_side), log_density_ratio(z, parameters, ~on_side)
+    wanted, unwanted = (log_density_ratio(z, parameters, side, intervals) for side in (on_side, ~on_side))
     # A wide component reaches across the null, and what it explains there is no effect on our side.
     across = sign * (z - parameters.null_mean) <= 0
     unwanted[across] = np.logaddexp(unwanted[across], wanted[across])
@@ -169,9 +186,15 @@ def log_likelihood(data: GroupedData, parameters: Parameters) -> float:
     return float(per_group.sum() + log_null_density(data.z, parameters).sum())
 
 
-def pooled_lfdr(z: Floats, parameters: Parameters, share: Floats | float, alternative: str) -> Floats:
+def pooled_lfdr(
+    z: Floats,
+    parameters: Parameters,
+    share: Floats | float,
+    alternative: str,
+    intervals: Intervals | None = None,
+) -> Floats:
     """The Lfdr that ignores groups, when a hypothesis is non-null with chance `share`."""
-    wanted, unwanted = directed_log_ratios(z, parameters, alternative)
+    wanted, unwanted = directed_log_ratios(z, parameters, alternative, intervals)
     with np.errstate(divide="ignore"):
         log_null, log_non_null = np.log1p(-share), np.log(share)
     if unwanted is not None:

@@ -8,7 +8,10 @@ from gatepipe.model.checks import as_number, check_choice, check_count, check_po
 from gatepipe.model.messages import InputError
 
 ALTERNATIVES = ("two-sided", "greater", "less")
+PI2_CHOICES = ("shared", "by_group")
+DEPENDENCE_CHOICES = ("auto", "ignore")
 MAX_COMPONENTS = 20
+FEWEST_CONTROLS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +53,9 @@ class Model:
     null_model: "theoretical" (N(0, 1)), "empirical" (estimated), or {"mean": m, "sd": s}.
     alternative: "greater" or "less" counts only the effects on that side as discoveries.
     signed: False when only |z| is known, as with p-values alone; the model is then folded.
+    pi2: "shared", or "by_group" to give each group its own share and kind of effects.
+    dependence: "auto" allows for noise that hypotheses share, and "ignore" takes them as independent.
+        The default is "auto", unless the method asks for the paper's sampler or its plug-in scores.
     """
 
     components: int = 4
@@ -59,6 +65,8 @@ class Model:
     alternative: str = "two-sided"
     signed: bool = True
     priors: Priors = field(default_factory=Priors)
+    pi2: str = "shared"
+    dependence: str | None = None
 
     def __post_init__(self) -> None:
         check_count("components", self.components, 1, MAX_COMPONENTS)
@@ -72,6 +80,9 @@ class Model:
         object.__setattr__(self, "min_effect", float(self.min_effect))
         object.__setattr__(self, "null_model", _checked_null(self.null_model))
         check_alternative(self.alternative, self.signed)
+        check_choice("pi2", self.pi2, PI2_CHOICES)
+        if self.dependence is not None:
+            check_choice("dependence", self.dependence, DEPENDENCE_CHOICES)
         if not isinstance(self.priors, Priors):
             raise InputError(f"priors is {self.priors!r}. Pass gatepipe.Priors(...).")
         if not self.signed and isinstance(self.null_model, Mapping) and self.null_model["mean"] != 0:
@@ -89,6 +100,13 @@ def check_alternative(alternative: str, signed: bool) -> None:
             f"alternative is '{alternative}', but p-values alone do not say which way an effect goes. "
             "Name a sign column. If the p-values are already one-sided, leave alternative as two-sided: "
             "small p-values are then the evidence."
+        )
+
+
+def check_null_for_controls(model: Model) -> None:
+    if isinstance(model.null_model, Mapping):
+        raise InputError(
+            "null_model gives the null, but the controls are there to learn it. Leave out one of the two."
         )
 
 

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from gatepipe.model.messages import INVALIDATING, NOT_VALID
 from gatepipe.pipeline.config import EXAMPLE, Settings
 from gatepipe.pipeline.paths import AYP_COMPARISON, INDEX, STUDY, bookkeeping
 from gatepipe.pipeline.plan import Plan
@@ -62,19 +63,34 @@ def _analysis(settings: Settings, name: str) -> Iterator[str]:
     found = summary["rejections"]
     groups = {method: summary[method]["groups"] for method in ("gate1", "gate2")}
     simulated = " (simulated data)" if settings.datasets[name].source == EXAMPLE else ""
+    grave = [warning for warning in summary["warnings"] if warning["code"] in INVALIDATING]
+    if grave:
+        yield f"{name}: {NOT_VALID}"
+        yield from _warnings(grave)
     yield (
         f"{name}{simulated}: {summary['hypotheses']:,} hypotheses in {summary['groups']:,} groups, "
         f"at alpha {summary['alpha']}"
     )
-    yield f"  GATE 1: {found['gate1']:,} discoveries in {groups['gate1']:,} groups (BH makes {found['bh']:,})"
-    yield f"  GATE 2: {found['gate2']:,} discoveries in {groups['gate2']:,} selected groups"
-    yield "  The chains converged." if summary["converged"] else "  The chains did NOT converge."
-    for warning in summary["warnings"]:
-        text = f"  Warning [{warning['code']}]: {warning['message']}"
-        yield from textwrap.wrap(
-            text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
-        )
+    against = " (not valid)" if grave else f" (BH makes {found['bh']:,})"
+    yield f"  GATE 1: {found['gate1']:,} discoveries in {groups['gate1']:,} groups{against}"
+    against = " (not valid)" if grave else ""
+    yield f"  GATE 2: {found['gate2']:,} discoveries in {groups['gate2']:,} selected groups{against}"
+    if not grave:
+        yield from _wrapped([summary["dependence"]["message"], *summary["notes"]])
+        yield "  The chains converged." if summary["converged"] else "  The chains did NOT converge."
+    yield from _warnings([warning for warning in summary["warnings"] if warning not in grave])
     yield f"  Report: {folder / 'report.html'}"
+
+
+def _warnings(warnings: list[dict[str, str]]) -> Iterator[str]:
+    return _wrapped([f"Warning [{warning['code']}]: {warning['message']}" for warning in warnings])
+
+
+def _wrapped(texts: list[str]) -> Iterator[str]:
+    for text in texts:
+        yield from textwrap.wrap(
+            f"  {text}", _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+        )
 
 
 def _simulation(title: str, folder: Path) -> Iterator[str]:

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed
+from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.model.messages import InputError
-from gatepipe.model.spec import Model
+from gatepipe.model.spec import Model, check_null_for_controls
 from gatepipe.pipeline.paths import RESERVED_NAMES, RESULT_FILES
 from gatepipe.pipeline.schema import checked
 from gatepipe.procedures.settings import Levels
@@ -130,15 +130,18 @@ def _dataset(entry: dict[str, Any], config: dict[str, Any]) -> DatasetSettings:
     if _is_url(source) and "sha256" not in entry:
         raise InputError("The source is a URL, whose content may change. Add the file's sha256.")
     columns = Columns(**entry.get("columns", EXAMPLE_COLUMNS if source == EXAMPLE else {}))
-    model = _merged(config.get("model", {}), entry.get("model", {}))
+    model = Model.from_dict(_merged(config.get("model", {}), entry.get("model", {})))
+    gibbs = Gibbs(**_merged(config.get("gibbs", {}), entry.get("gibbs", {})))
+    if columns.control:
+        check_null_for_controls(model)
     return DatasetSettings(
         name=entry["name"],
         source=source,
         sha256=entry["sha256"].lower() if "sha256" in entry else None,
         columns=columns,
         file=FileOptions(**entry.get("file", {})),
-        model=replace(Model.from_dict(model), signed=columns.signed),
-        gibbs=Gibbs(**_merged(config.get("gibbs", {}), entry.get("gibbs", {}))),
+        model=with_dependence(replace(model, signed=columns.signed), gibbs),
+        gibbs=gibbs,
     )
 
 

@@ -19,7 +19,7 @@ TARGETS = ("all", STUDY, "calibration")
 
 _CHAIN_SETTINGS = ("burn_in", "draws", "thin", "variant")
 # What it takes to put a dataset's Result together again.
-_RESULT_STEPS = ("ingest", "converge", "score", "em", *STAGES)
+_RESULT_STEPS = ("ingest", "converge", "score", "em", "guard", *STAGES)
 _INDEXED_STEPS = ("tables", "report")
 _STUDY_STEPS = ("study_summary", "study_figures")
 
@@ -121,6 +121,7 @@ class Plan:
         name, run = task.name, self.settings
         dataset = run.datasets[name]
         model, gibbs, levels = asdict(dataset.model), asdict(dataset.gibbs), asdict(run.levels)
+        dependence = {"dependence": model.pop("dependence")}
         analysis = {"name": name, "config": run.config_of(name), "version": __version__}
         sweeps = {key: gibbs[key] for key in _CHAIN_SETTINGS}
         result = self._tasks(name, *_RESULT_STEPS)
@@ -130,7 +131,7 @@ class Plan:
                 layout = {"columns": asdict(dataset.columns), "file": asdict(dataset.file)}
                 return source | layout | {"found": self.source_hash(name), "local": bool(dataset.path)}, []
             case "gibbs_chain":
-                del model["alternative"]
+                del model["alternative"], model["pi2"]
                 chain = {"name": name, "number": int(task.chain), "seed": run.seed}
                 return chain | {"model": model, "gibbs": sweeps}, self._tasks(name, "ingest")
             case "converge":
@@ -141,8 +142,10 @@ class Plan:
                 return {"model": model, "gibbs": gibbs}, self._tasks(name, "ingest", "converge")
             case "em":
                 return {"model": model, "em": asdict(run.em), "seed": run.seed}, self._tasks(name, "ingest")
+            case "guard":
+                return dependence, self._tasks(name, "ingest", "score", "em")
             case stage if stage in STAGES:
-                return {"levels": levels}, self._tasks(name, "ingest", "score", "em")
+                return {"levels": levels}, self._tasks(name, "ingest", "score", "em", "guard")
             case "tables":
                 return analysis, result
             case "workbook":
@@ -155,7 +158,7 @@ class Plan:
                 return {"name": name, "simulated": dataset.source == EXAMPLE}, upstream
             case "calibration_batch":
                 batch = {"batch": run.calibration_batches[task.batch], "levels": levels}
-                return batch, self._tasks(name, "ingest", "score")
+                return batch | dependence, self._tasks(name, "ingest", "score")
             case "calibration_summary":
                 return {}, [Task("calibration_batch", name, batch=key) for key in run.calibration_batches]
         raise LookupError(task)

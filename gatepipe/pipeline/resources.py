@@ -32,6 +32,7 @@ _COSTS = {
     "converge": Cost(500, 100, 1),
     "score": Cost(800, 300, 5),
     "em": Cost(800, 300, 10),
+    "guard": Cost(600, 450, 3),
     "gate1": Cost(400, 200, 1),
     "gate2": Cost(400, 250, 1),
     "competitors": Cost(400, 300, 2),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gatepipe.model.data import Floats
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.parameters import non_null_share, pi2_for_groups
 from gatepipe.model.scores import Scores, pooled_lfdr
 from gatepipe.procedures.decisions import Decisions
@@ -43,4 +44,7 @@ def tlta(scores: Scores, levels: Levels, within_level: float | None = None) -> D
 
 
 def _pooled(scores: Scores, share: Floats) -> Floats:
-    return pooled_lfdr(scores.data.z, scores.parameters, scores.data.spread(share), scores.alternative)
+    data = scores.data
+    return pooled_lfdr(
+        data.z, scores.parameters, data.spread(share), scores.alternative, find_intervals(data)
+    )

@@ -12,9 +12,13 @@ from gatepipe.procedures.settings import Levels
 
 def p_values(scores: Scores) -> Floats:
     standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
-    if scores.alternative == "two-sided":
+    return tail_areas(standard, scores.alternative)
+
+
+def tail_areas(standard: Floats, alternative: str) -> Floats:
+    if alternative == "two-sided":
         return 2 * ndtr(-np.abs(standard))
-    return ndtr(-standard if scores.alternative == "greater" else standard)
+    return ndtr(-standard if alternative == "greater" else standard)
 
 
 def bh_adjusted(p: Floats) -> Floats:

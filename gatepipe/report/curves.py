@@ -30,7 +30,7 @@ def discoveries_by_level(result: "Result") -> tuple[list[float], dict[str, list[
     ]
     counts = {}
     for name in result.decisions:
-        scores = result.em_fit.scores if PROCEDURES[name].on_em else result.scores
+        scores = PROCEDURES[name].takes(result.fit.scores, result.guarded)
         rule = _rule(name, scores, chosen.max_lfdr)
         counts[name] = [int(rule(levels).sum()) for levels in grid]
     return [levels.alpha for levels in grid], counts
@@ -40,7 +40,7 @@ def _rule(name: str, scores: Scores, max_lfdr: float) -> Rule:
     """A procedure as a function of its levels alone, with the sorting done once where that is possible."""
     allowed = scores.eligible & (scores.overall <= max_lfdr)
     match name:
-        case "gate1" | "gate1_em":
+        case "gate1" | "gate1_em" | "gate1_independent":
             return _step_up(scores.overall, allowed)
         case "naive":
             return _step_up(lfdr_competitors.naive_lfdr(scores), scores.eligible)

@@ -1,16 +1,23 @@
-"""A warning about the list of discoveries itself."""
+"""Warnings about the list of discoveries itself."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from gatepipe.fitting.fit import Fit
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.ingest.table import shown
 from gatepipe.model.messages import Notice
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.p_competitors import p_values
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 
 _FEWEST_WEAK = 5
+# A result is very strong if nulls alone would give one like it in this share of datasets.
+_CHANCE_OF_ONE = 0.002
+_DOUBTED, _MOST_NAMED = 0.1, 5
 
 
 def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decisions]) -> Iterator[Notice]:
@@ -29,3 +36,24 @@ def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decis
                 f"its own, cap the Lfdr, as with max_lfdr: {cap:g} (--max-lfdr {cap:g}).",
             )
             return
+
+
+def check_lone_hits(dataset: Dataset, fit: Fit, decisions: dict[str, Decisions]) -> Iterator[Notice]:
+    """One pi2 for all makes an active group with a single effect so unlikely that any z is sooner null."""
+    if fit.model.pi2 != "shared":
+        return
+    scores, p = fit.scores, p_values(fit.scores)
+    strong = (p < _CHANCE_OF_ONE / len(p)) & scores.eligible
+    dropped = np.flatnonzero(strong & (scores.overall > _DOUBTED) & ~decisions["gate1"].chosen)
+    if not len(dropped):
+        return
+    rows = scores.data.rows[dropped[np.argsort(-np.abs(scores.data.z[dropped]), kind="stable")[:_MOST_NAMED]]]
+    hits = zip(dataset.ids.iloc[rows], dataset.groups.iloc[rows], dataset.z[rows], strict=True)
+    named = "; ".join(f"{shown(name)} in group {shown(group)} (z = {z:.3g})" for name, group, z in hits)
+    others = f"; and {len(dropped) - len(rows):,} more" if len(dropped) > len(rows) else ""
+    yield Notice(
+        "lone_hits",
+        f"GATE drops very strong results that stand nearly alone in their groups: {named}{others}. The model "
+        "expects all active groups to hold a like share of effects, and lone results are often artefacts. "
+        "If yours can be real, set model.pi2 to by_group (--pi2 by_group).",
+    )

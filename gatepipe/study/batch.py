@@ -10,12 +10,14 @@ from tqdm import tqdm
 
 from gatepipe.fitting.driver import sample
 from gatepipe.fitting.em import maximize
+from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.posterior import posterior_scores
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.data import Floats, GroupedData, Ints
 from gatepipe.model.parameters import Parameters
-from gatepipe.model.scores import Scores, score
+from gatepipe.model.scores import Scores
 from gatepipe.model.spec import Model, Priors
+from gatepipe.noise.guard import guard_all
 from gatepipe.procedures.lfdr_competitors import naive_lfdr, sc_lfdr
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
@@ -31,11 +33,15 @@ METHODS = {
     "gate2_oracle": ("gate2", "oracle"),
     "gate1_published": ("gate1", "published"),
     "gate2_published": ("gate2", "published"),
-} | {name: (name, "em" if procedure.on_em else "main") for name, procedure in PROCEDURES.items()}
+} | {
+    name: (name, "em" if procedure.on_em else "guarded" if procedure.guarded else "main")
+    for name, procedure in PROCEDURES.items()
+}
 
 _RANKED_BY: dict[str, Callable[[Scores], Floats]] = {
     "gate1": lambda scores: scores.overall,
     "gate1_em": lambda scores: scores.overall,
+    "gate1_independent": lambda scores: scores.overall,
     "naive": naive_lfdr,
     "sc": sc_lfdr,
 }
@@ -47,9 +53,13 @@ def run_batch(recipe: Mapping[str, Any]) -> pd.DataFrame:
     """A row for each replicate, method and eta. The published sampler and EM are set up as in the paper."""
     setting, alpha = Setting(**recipe["setting"]), recipe["alpha"]
     model, gibbs = Model.from_dict(recipe["model"]), Gibbs(**recipe["gibbs"])
-    model = replace(model, null_model=setting.null_model or model.null_model)
+    model = replace(model, null_model=setting.null_model or model.null_model, signed=setting.signed)
     told = Model(
-        components=setting.components, min_effect=0, null_model=model.null_model, priors=PAPER_PRIORS
+        components=setting.components,
+        min_effect=0,
+        null_model=model.null_model,
+        signed=model.signed,
+        priors=PAPER_PRIORS,
     )
     fits: Fits = {
         "main": (model, gibbs),
@@ -89,14 +99,23 @@ def _run(
                 scores[name] = _fitted_scores(replicate.data, model, method, seed)
             except (ArithmeticError, ValueError) as error:
                 scores[name] = f"{type(error).__name__}: {error}"
+        scores |= _guarded(scores["main"], scores["em"], fits["main"][0])
         rows += [{"replicate": number} | row for row in _method_rows(replicate, scores, levels)]
     table = pd.DataFrame(rows, columns=["replicate", "alpha", "method", "eta", "failure", *MEASURES])
     return table.astype(dict.fromkeys(["eta", *MEASURES], float))
 
 
+def _guarded(main: Scores | str, em: Scores | str, model: Model) -> dict[str, Scores | str]:
+    """A fit that failed stays as its message."""
+    fitted = {name: each for name, each in (("guarded", main), ("em", em)) if isinstance(each, Scores)}
+    if model.dependence != "ignore" and fitted:
+        fitted = dict(zip(fitted, guard_all(list(fitted.values()))[0], strict=True))
+    return {"guarded": main, **fitted}
+
+
 def _fitted_scores(data: GroupedData, model: Model, method: Gibbs | EM, seed: int) -> Scores:
     if isinstance(method, EM):
-        scores = score(data, maximize(data, model, method, seed)[0], model.alternative)
+        scores = scores_at(data, maximize(data, model, method, seed)[0], model)
     else:
         scores = posterior_scores(data, sample(data, model, method, seed, threads=1), model, method)
     if not np.isfinite(scores.overall).all():

@@ -1,32 +1,31 @@
 """Simulated data with its truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gatepipe.ingest.controls import fit_controls
 from gatepipe.model.data import Bools, Floats, GroupedData, Ints, group_data
 from gatepipe.model.example import uneven_sizes
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, score
 from gatepipe.model.simulate import draw_components, draw_states, statistics
 from gatepipe.study.setting import Setting
+from gatepipe.study.shared_noise import SHARED_NOISE, copy_sources
 
 # The paper's alternatives by number of components: weights, means and variances.
 ALTERNATIVES = {1: ([1.0], [2.0], [1.0]), 2: ([0.4, 0.6], [-2.0, 2.5], [1.2, 0.8])}
-_OUTSIDE_THE_MODEL = ("heavy_tails", "heavy_null", "correlation")
+_OUTSIDE_THE_MODEL = ("heavy_tails", "heavy_null", "copies", *SHARED_NOISE)
 
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
     """`non_null` is in the order of the data. The oracle's Lfdrs are the true ones if `exact`."""
 
+    data: GroupedData
     oracle: Scores
     non_null: Bools
     exact: bool = True
-
-    @property
-    def data(self) -> GroupedData:
-        return self.oracle.data
 
 
 def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
@@ -43,20 +42,35 @@ def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
     elif departure == "shifted_null":
         shift, scale = strength, 1 + 0.4 * abs(strength)
     truth = Parameters(
-        setting.pi1, pi2, weights, shift + scale * means, scale**2 * variances, null_mean=shift, null_sd=scale
+        setting.pi1,
+        pi2,
+        weights,
+        shift + scale * means,
+        scale**2 * variances,
+        null_mean=shift,
+        null_sd=scale,
+        signed=setting.signed,
     )
 
     non_null = draw_states(sizes, setting.pi1, pi2, rng)
     noise = rng.standard_normal(len(non_null))
-    if departure == "correlation":
-        shared = np.repeat(rng.standard_normal(len(sizes)), sizes)
-        noise = np.sqrt(1 - strength) * noise + np.sqrt(strength) * shared
+    if departure in SHARED_NOISE:
+        noise = np.sqrt(1 - strength) * noise + np.sqrt(strength) * SHARED_NOISE[departure](sizes, rng)
     elif departure in ("heavy_tails", "heavy_null"):
         noise = np.where(
             non_null == (departure == "heavy_tails"), rng.standard_t(strength, len(noise)), noise
         )
-    data = _grouped(statistics(non_null, draw_components(len(noise), truth, rng), truth, noise), sizes)
-    return Replicate(score(data, truth), non_null[data.rows], exact=departure not in _OUTSIDE_THE_MODEL)
+    z = statistics(non_null, draw_components(len(noise), truth, rng), truth, noise)
+    if departure == "copies":
+        sources, signs = copy_sources(sizes, strength, rng)
+        z, non_null = z[sources] * (signs if setting.signed else 1), non_null[sources]
+    data = given = _grouped(z, sizes)
+    if setting.controls:
+        heavy = departure == "heavy_null"
+        known = rng.standard_t(strength, setting.controls) if heavy else rng.standard_normal(setting.controls)
+        null = fit_controls(shift + scale * known, setting.signed)
+        data = replace(given, z=null.normal_scores(given.z), from_controls=True)
+    return Replicate(data, score(given, truth), non_null[data.rows], departure not in _OUTSIDE_THE_MODEL)
 
 
 def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Generator) -> Replicate:
@@ -70,7 +84,7 @@ def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Ge
             sign * (z - truth.null_mean) > 0
         )
     data = _grouped(z, sizes)
-    return Replicate(score(data, truth, alternative), non_null[data.rows])
+    return Replicate(data, score(data, truth, alternative), non_null[data.rows])
 
 
 def _grouped(z: Floats, sizes: Ints) -> GroupedData:

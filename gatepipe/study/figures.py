@@ -39,6 +39,8 @@ _WORDING = {
     "departure": "{}",
     "strength": "strength {}",
     "null_model": "{} null",
+    "signed": "{}",
+    "controls": "{} controls",
     "alpha": "\N{GREEK SMALL LETTER ALPHA} = {}",
 }
 
@@ -133,6 +135,10 @@ def _families(grid: str, rows: pd.DataFrame, free: set[str]) -> Iterator[tuple[s
             setting |= {"departure": None, "strength": None}
         if setting["null_model"] == "theoretical":
             setting["null_model"] = None
+        setting |= {
+            "signed": None if setting["signed"] else "no signs",
+            "controls": setting["controls"] or None,
+        }
         yield name, f"{grid.replace('_', ' ')}: {_describe(setting)}", family
 
 

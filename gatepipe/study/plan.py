@@ -73,6 +73,8 @@ def grid_rows(grids: list[dict[str, Any]]) -> list[dict[str, Any]]:
             "departure": setting.departure,
             "strength": setting.strength,
             "x": main_axis(grid),
+            "signed": setting.signed,
+            "controls": setting.controls,
         }
         for grid in grids
         for setting in expand(grid)

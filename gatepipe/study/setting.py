@@ -11,6 +11,7 @@ from typing import Any
 
 from gatepipe.model.checks import as_number, check_choice, check_count, check_fraction, check_positive
 from gatepipe.model.messages import InputError
+from gatepipe.model.spec import FEWEST_CONTROLS
 
 # Each way of leaving the model, with the range of its strength.
 DEPARTURES = {
@@ -21,9 +22,26 @@ DEPARTURES = {
     "varying_pi2": (0.0, 10.0),  # sd of the logit of pi2 between groups
     "shifted_null": (-10.0, 10.0),  # moves all z by this, and widens them by 0.4 times as much
     "correlation": (0.0, 1.0),  # between the noise of any two members of a group
+    "mixed_correlation": (0.0, 1.0),  # the same in size, with each member's sign at random
+    "linkage": (0.0, 1.0),  # the same within blocks of random length, several to a group
+    "copies": (0.0, 1.0),  # the share of members that repeat or mirror the one before
+    "shared_factor": (0.0, 1.0),  # the share of all noise that comes from one factor, across groups
 }
-_AXES = ("groups", "size", "components", "pi2", "pi1", "lambda", "strength", "null_model")
+_AXES = (
+    "groups",
+    "size",
+    "components",
+    "pi2",
+    "pi1",
+    "lambda",
+    "strength",
+    "null_model",
+    "signed",
+    "controls",
+)
 _GRID_DEFAULTS = {"components": 1, "departure": "none", "strength": 0, "null_model": None, "eta_steps": 1}
+# Keys and seeds leave these out at their defaults, and so stay as they were in the first release.
+_LATER_DEFAULTS = {"signed": True, "controls": 0}
 
 
 def digest(value: object) -> str:
@@ -43,6 +61,8 @@ class Setting:
     strength: float
     null_model: str | None
     eta_steps: int
+    signed: bool = True
+    controls: int = 0
 
     def __post_init__(self) -> None:
         check_count("groups", self.groups, 1, 10_000_000)
@@ -61,15 +81,25 @@ class Setting:
         if self.null_model is not None:
             check_choice("null_model", self.null_model, ("theoretical", "empirical"))
         check_count("eta_steps", self.eta_steps, 1, 100)
+        if not isinstance(self.signed, bool) or (not self.signed and self.departure == "shifted_null"):
+            raise InputError(
+                f"signed is {self.signed!r}. Set it to true or false, and to true for a shifted null."
+            )
+        if self.controls:
+            check_count("controls (unless it is 0)", self.controls, FEWEST_CONTROLS, 10_000_000)
+
+    @property
+    def _keyed_by(self) -> dict[str, Any]:
+        return {name: v for name, v in asdict(self).items() if (name, v) not in _LATER_DEFAULTS.items()}
 
     @property
     def key(self) -> str:
-        return digest(asdict(self))
+        return digest(self._keyed_by)
 
     @property
     def data_key(self) -> int:
         """Seeds the data, which do not depend on how they are analysed."""
-        return int(digest(asdict(self) | {"null_model": None, "eta_steps": None}), 16)
+        return int(digest(self._keyed_by | {"null_model": None, "eta_steps": None}), 16)
 
     @property
     def group_effect(self) -> float | None:
@@ -89,7 +119,7 @@ def expand(grid: Mapping[str, Any]) -> list[Setting]:
             check_choice("A key", key, ("name", *_AXES, *_GRID_DEFAULTS))
         if not {"groups", "size", "pi2"} <= set(grid) or ("pi1" in grid) == ("lambda" in grid):
             raise InputError("Give groups, size, pi2, and one of pi1 and lambda.")
-        full = {**_GRID_DEFAULTS, **grid}
+        full = {**_GRID_DEFAULTS, **_LATER_DEFAULTS, **grid}
         axes = {axis: _listed(axis, full[axis]) for axis in _AXES if axis in full}
         cells = (full | dict(zip(axes, cell, strict=True)) for cell in itertools.product(*axes.values()))
         return list(dict.fromkeys(map(_setting, cells)))
@@ -124,7 +154,8 @@ def _setting(cell: dict[str, Any]) -> Setting:
     else:
         pi1 = _number("pi1", cell["pi1"])
     plain = {
-        name: cell[name] for name in ("groups", "size", "components", "departure", "null_model", "eta_steps")
+        name: cell[name]
+        for name in ("groups", "size", "components", "departure", "null_model", "eta_steps", *_LATER_DEFAULTS)
     }
     return Setting(pi1=pi1, pi2=pi2, strength=_number("strength", cell["strength"]), **plain)
 

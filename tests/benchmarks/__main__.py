@@ -4,12 +4,15 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import sampler, workflow
+from tests.benchmarks import guard, sampler, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
     "threads": sampler.threads,
     "replicate": sampler.replicate,
+    "guard": lambda: guard.guard(5000),
+    "guard-million": lambda: guard.guard(1_000_000),
+    "guard-ten-million": lambda: guard.guard(10_000_000, sizes=[10]),
     "example": workflow.example,
     "plan": workflow.plan,
     "million": lambda: workflow.scale(1_000_000),

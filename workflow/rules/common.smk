@@ -119,6 +119,7 @@ def result_files(names):
         "draws": rules.converge.output.draws,
         "scores": rules.score.output.scores,
         "em": rules.em.output.em,
+        "guarded": rules.guard.output.guarded,
         "decisions": [*rules.gate1.output, *rules.gate2.output, *rules.competitors.output],
     }
     return {key: expand(patterns, name=names) for key, patterns in files.items()}

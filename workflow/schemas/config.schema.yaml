@@ -71,6 +71,7 @@ $defs:
       p: {type: string}
       neg_log10_p: {type: string}
       sign: {type: string}
+      control: {type: string}
 
   file:
     type: object
@@ -98,6 +99,8 @@ $defs:
           mean: {type: number}
           sd: {type: number}
       alternative: {type: string}
+      dependence: {type: string}
+      pi2: {type: string}
       priors: {$ref: "#/$defs/priors"}
 
   priors:

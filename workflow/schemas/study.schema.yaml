@@ -33,6 +33,8 @@ $defs:
             departure: {type: string}
             strength: *numbers
             null_model: {type: [string, array]}
+            signed: {type: [boolean, array]}
+            controls: {type: [integer, array]}
             eta_steps: {type: integer}
   calibration:
     type: object

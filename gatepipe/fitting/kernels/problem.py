@@ -11,6 +11,8 @@ from gatepipe.model.spec import Model
 BLOCK = 512
 # Keeps pi1 and pi2 where their odds and logs are finite.
 EDGE = 1e-12
+# Mapping heavy tails to normal scores squeezes the effects together, to as little as this.
+_SQUEEZED_VARIANCE = 0.05
 
 
 class Blocks(NamedTuple):
@@ -89,13 +91,14 @@ def flat_prior(data: GroupedData, model: Model) -> Prior:
     # Discrete tests pile up at z = 0. Anything narrower than N(0, 1) would settle on the pile:
     # a component would call it signal, and an empirical null would call everything else signal.
     piled = not model.signed or np.mean(data.z == 0) >= 0.01
+    min_variance = priors.min_variance if model.signed else max(priors.min_variance, 1.0)
     return Prior(
         int(model.components),
         not model.signed,
         model.variance == "free",
         model.null_model == "empirical",
         model.min_effect,
-        priors.min_variance if model.signed else max(priors.min_variance, 1.0),
+        min(min_variance, _SQUEEZED_VARIANCE) if data.from_controls else min_variance,
         1.0 if piled else 0.5,
         *priors.pi1,
         *priors.pi2,

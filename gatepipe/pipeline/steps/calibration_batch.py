@@ -12,7 +12,8 @@ from gatepipe.study.batch import run_calibration_batch
 def run(job: Job) -> None:
     data, _ = read_grouped(job.input("grouped"))
     scores, fitted = read_scores(job.input("scores"), data)
-    model, gibbs = Model.from_dict(fitted["model"]), Gibbs(**fitted["gibbs"])
+    model = Model.from_dict(fitted["model"] | {"dependence": job.settings["dependence"]})
+    gibbs = Gibbs(**fitted["gibbs"])
     levels = Levels(**job.settings["levels"])
     rows = run_calibration_batch(job.settings["batch"], data.sizes, scores.parameters, model, gibbs, levels)
     write_frame(job.output("rows"), rows)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from gatepipe.ingest.download import fetch
 from gatepipe.ingest.reader import read
-from gatepipe.model.data import group_data
 from gatepipe.model.example import example
 from gatepipe.model.messages import InputError
 from gatepipe.pipeline.fit_files import write_grouped
@@ -26,8 +25,10 @@ def run(job: Job) -> None:
     sha256 = sha256_of(path)
     if job.settings["local"] and sha256 != job.settings["found"]:
         raise InputError(f"{path} changed after the run began. Run again once it is saved.")
-    data = group_data(dataset.z, dataset.groups, signed=dataset.signed)
+    data = dataset.grouped()
     rows = pd.DataFrame({"id": dataset.ids, "group": dataset.groups, "z": dataset.z}, copy=False)
+    if dataset.controls is not None:
+        rows["control"] = dataset.controls
     write_frame(job.output("rows"), rows, sha256=sha256, warnings=[asdict(each) for each in dataset.warnings])
     write_grouped(job.output("grouped"), data, dataset.signed)
     job.output("counts").write_bytes(encode_header({"rows": data.row_count, "groups": data.group_count}))

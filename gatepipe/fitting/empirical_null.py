@@ -1,0 +1,75 @@
+"""Keeping an empirical null on the null. Left to itself it can settle on the signal, or on quiet groups."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gatepipe.fitting.pilot import PILOT_ROWS, Setup
+from gatepipe.fitting.settings import FARTHEST_NULL
+from gatepipe.fitting.start import THEORETICAL
+from gatepipe.model.centre import central_normal
+from gatepipe.model.data import thinned
+from gatepipe.model.scores import Scores, log_likelihood, score
+from gatepipe.noise.guard import guard_all
+from gatepipe.noise.mixture import one_thread
+
+_STARTS = 2
+# Fits this close in log-likelihood count as equal: so much, and so much more for each hypothesis.
+_TIE, _TIE_PER_ROW = 6.0, 0.002
+_FEWEST_NULLS = 0.02
+# The peak's sd may be too high: by chance, by this over the root of the rows; with effects, by this share.
+_ERROR, _BIAS = 2.0, 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    setup: Setup
+    scores: Scores
+    fit: float
+
+    @property
+    def nulls(self) -> float:
+        return float(self.scores.overall.mean())
+
+    @property
+    def is_near(self) -> bool:
+        return abs(self.scores.parameters.null_mean) <= FARTHEST_NULL and self.nulls > _FEWEST_NULLS
+
+
+@one_thread()
+def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
+    """Start the null where it belongs, or hold it if the groups cannot be trusted to place it."""
+    few, prior = replace(setup, data=thinned(setup.data, PILOT_ROWS)[1]), setup.prior
+    peak = central_normal(few.data.z, setup.model.signed)
+
+    def free(null: tuple[float, float], least_sd: float) -> _Trial:
+        bounded = prior._replace(min_null_sd=max(least_sd, prior.min_null_sd))
+        return _tried(replace(few, prior=bounded, null=null), rng)
+
+    def held(mean: float, sd: float) -> _Trial:
+        null = mean, max(sd, prior.min_null_sd)
+        return _tried(replace(few, prior=prior._replace(free_null=False), null=null), rng)
+
+    # A narrow null with weak effects all round it fits any peak, so it must fit clearly better to be taken.
+    width = peak[1] * (1 - _ERROR / np.sqrt(len(few.data.z)))
+    least = 1.0 if width >= 1 else min(width, (1 - _BIAS) * peak[1])
+    as_wide, narrower, near_zero = free(peak, max(width, least)), free(peak, least), free(THEORETICAL, least)
+    central, theoretical = as_wide if as_wide.fit > narrower.fit - _TIE else narrower, held(*THEORETICAL)
+    best = max((central, near_zero), key=lambda trial: trial.fit)
+    tie = _TIE + _TIE_PER_ROW * len(few.data.z)
+    # A null that holds few of the rows must fit clearly better than N(0, 1) does.
+    proven = [each for each in (central, near_zero) if each.nulls > 0.5 or each.fit > theoretical.fit + tie]
+    fitting = (each for each in (*proven, theoretical) if each.is_near and each.fit > best.fit - tie)
+    chosen = next(fitting, central if central.fit > best.fit - tie else best)
+    if chosen is not theoretical and guard_all([chosen.scores], apply=False)[1].strength == 1:
+        # Groups that share noise mislead the fit, but leave the peak as it is.
+        at_peak = held(*peak)
+        chosen = at_peak if at_peak.is_near or not theoretical.is_near else theoretical
+    found = chosen.scores.parameters
+    return replace(chosen.setup, data=setup.data, null=(found.null_mean, found.null_sd))
+
+
+def _tried(setup: Setup, rng: np.random.Generator) -> _Trial:
+    climb = max((setup.climbed(rng) for _ in range(_STARTS)), key=lambda climb: climb.objectives[-1])
+    parameters = setup.parameters(climb.state)
+    return _Trial(setup, score(setup.data, parameters), log_likelihood(setup.data, parameters))

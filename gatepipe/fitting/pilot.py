@@ -1,0 +1,40 @@
+"""What a fit starts from, and quick fits with which to choose that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gatepipe.fitting.climb import Climb
+from gatepipe.fitting.draws import as_parameters, to_z_scale
+from gatepipe.fitting.kernels.problem import Prior, cut_into_blocks
+from gatepipe.fitting.start import random_start
+from gatepipe.model.data import Floats, GroupedData
+from gatepipe.model.parameters import Parameters
+from gatepipe.model.spec import Model
+
+PILOT_ROWS = 40_000
+_ITERATIONS, _LEAST_GAIN = 40, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`null` is the mean and sd near which an empirical null starts, or at which the prior holds it."""
+
+    data: GroupedData
+    model: Model
+    prior: Prior
+    null: tuple[float, float] | None = None
+
+    def start(self, rng: np.random.Generator) -> Floats:
+        return random_start(self.data, self.model, self.prior, rng, self.null)
+
+    def climbed(
+        self, rng: np.random.Generator, start: Floats | None = None, iterations: int = _ITERATIONS
+    ) -> Climb:
+        blocks = cut_into_blocks(self.data, pieces=False)
+        climb = Climb(blocks, self.prior, self.start(rng) if start is None else start)
+        climb.run(iterations, _LEAST_GAIN)
+        return climb
+
+    def parameters(self, state: Floats) -> Parameters:
+        return as_parameters(to_z_scale(state), self.model.signed)

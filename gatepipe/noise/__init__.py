@@ -1,0 +1,1 @@
+"""Noise that hypotheses share: recognising it, and allowing for it. docs/method.md explains the steps."""

@@ -1,0 +1,36 @@
+"""Scores under `pi2: by_group`, where each group has its own share and kind of effects."""
+
+import numpy as np
+
+from gatepipe.model.intervals import find_intervals
+from gatepipe.model.scores import Scores, expit
+from gatepipe.noise.bins import bin_z
+from gatepipe.noise.loadings import INDEPENDENT
+from gatepipe.noise.mixture import one_thread
+from gatepipe.noise.pieces import Pieces
+from gatepipe.noise.pooled import fit_pooled
+from gatepipe.noise.typed import TypedModel
+
+_SHARES = (0.005, 0.04, 0.15, 0.35, 0.65, 0.95)
+_COMMON_PIECES, _EXTREME_PIECES = 20_000, 10_000
+_ROUNDS, _STEPS = 4, 30
+# Below this the effects cannot be told from the null, whatever min_effect allows.
+_LEAST_EFFECT = 1.0
+# Weights fitted to the same data flatter them, the more so the fewer the effects. This is taken off.
+_ALLOWANCE = 4.0
+
+
+@one_thread()
+def scores_by_group(shared: Scores, min_effect: float) -> Scores:
+    """The typed model with independent noise. It takes the null and the alternative from `shared`."""
+    data, null = shared.data, shared.parameters
+    binned = bin_z(data.z, find_intervals(data), null.signed, null.null_mean, null.null_sd)
+    pooled, pieces = fit_pooled(binned, max(min_effect, _LEAST_EFFECT)), Pieces(data, binned)
+    sample = pieces.sample(_COMMON_PIECES, _EXTREME_PIECES)
+    model = TypedModel.start(pooled, (INDEPENDENT,), _SHARES).fitted(*sample, _STEPS)
+    for _ in range(_ROUNDS):
+        model = model.with_effects_refitted(*sample).fitted(*sample, _STEPS)
+    members, groups = model.null_log_odds(pieces, shared.alternative)
+    allowance = _ALLOWANCE / np.sqrt(1 + expit(-members).sum())
+    overall = expit(members + allowance + pooled.within_bins(binned))
+    return Scores.like(shared, expit(groups + allowance), np.where(shared.eligible, overall, 1.0))

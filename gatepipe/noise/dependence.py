@@ -1,0 +1,36 @@
+"""What the guard found."""
+
+from dataclasses import dataclass
+
+from gatepipe.model.scores import Scores
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """`guarded` says whether any score was changed.
+
+    strength: how far the evidence calls for the guard, from 0 to 1.
+    rho: the share of a member's noise that it has in common with others of its group.
+    null_width, null_shift: the null of this dataset, in standard deviations of the null in use.
+    copies: the hypotheses that repeat another of their group.
+    """
+
+    guarded: bool = False
+    strength: float = 0.0
+    rho: float = 0.0
+    null_width: float = 1.0
+    null_shift: float = 0.0
+    copies: int = 0
+
+    @property
+    def found(self) -> bool:
+        return self.strength > 0 or self.copies > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Guarded:
+    """The scores that GATE uses, from the main fit and from the EM fit."""
+
+    scores: Scores
+    em_scores: Scores
+    dependence: Dependence = Dependence()

@@ -1,0 +1,131 @@
+"""The guard: Lfdrs that allow for shared noise. It can only raise them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from gatepipe.model.data import Bools, Floats, Ints, Layout
+from gatepipe.model.intervals import find_intervals
+from gatepipe.model.scores import Scores
+from gatepipe.noise.between import apparent_null
+from gatepipe.noise.bins import Binned, bin_z
+from gatepipe.noise.copies import find_originals
+from gatepipe.noise.dependence import Dependence, Guarded
+from gatepipe.noise.evidence import strength_of_sharing
+from gatepipe.noise.loadings import INDEPENDENT, shared_types
+from gatepipe.noise.mixture import one_thread
+from gatepipe.noise.pieces import Pieces
+from gatepipe.noise.pooled import Pooled, fit_pooled
+from gatepipe.noise.typed import TypedModel
+from gatepipe.procedures.p_competitors import bh_adjusted, p_values
+
+_SHARES = (0.04, 0.15, 0.35, 0.65, 0.95)
+_COMMON_PIECES, _EXTREME_PIECES = 1500, 1000
+_MOST_NOISES, _MOST_CLASSES, _STEPS = 5, 14, 35
+_LIFT_SPREAD, _LIFT_STEPS, _HIGHEST_LIFT = 0.5, 12, 8.0
+
+
+def guard_fits(scores: Scores, em_scores: Scores, dependence: str | None) -> Guarded:
+    """Under `ignore` the noise is still measured, so that it can be warned of."""
+    (scores, em_scores), found = guard_all([scores, em_scores], apply=dependence != "ignore")
+    return Guarded(scores, em_scores, found)
+
+
+@one_thread()
+def guard_all(fits: Sequence[Scores], *, apply: bool = True) -> tuple[list[Scores], Dependence]:
+    """Look for shared noise under the first fit's null, and if `apply`, guard each fit of those data."""
+    data, null = fits[0].data, fits[0].parameters
+    intervals, originals = find_intervals(data), find_originals(data)
+    own = originals == np.arange(len(originals))
+    layout = Layout(np.append(0, np.cumsum(data.sum(own))))
+
+    def binned_at(shift: float, width: float) -> Binned:
+        mean, sd = null.null_mean + shift * null.null_sd, width * null.null_sd
+        return bin_z(data.z, intervals, null.signed, mean, sd).of_rows(own)
+
+    given = binned_at(0.0, 1.0)
+    apparent = apparent_null(given)
+    strength = strength_of_sharing(Pieces(layout, given, at_random=True), null, apparent, 1 - own.mean())
+    if not strength and own.all():
+        return list(fits), Dependence()
+
+    binned = binned_at(apparent.shift, apparent.width)
+    pooled = fit_pooled(binned)
+    model = _fit_typed(Pieces(layout, binned, at_random=True), pooled)
+    rho = _rho(model.shared, data, originals)
+    found = Dependence(apply, strength, rho, apparent.width, apparent.shift, int(np.sum(~own)))
+    if not apply:
+        return list(fits), found
+    reading = _read(model, pooled, Pieces(layout, binned))
+    weights = np.where(layout.sizes < data.sizes, 1.0, strength)
+    return [_guarded(each, reading, own, originals, weights) for each in fits], found
+
+
+def _fit_typed(pieces: Pieces, pooled: Pooled) -> TypedModel:
+    """All types with all classes would be slow, so a few classes choose the types first."""
+    sample = pieces.sample(_COMMON_PIECES, _EXTREME_PIECES)
+    noises = (INDEPENDENT, *shared_types(pooled.bins.signed))
+    rough = TypedModel.start(pooled, noises, _SHARES, kinds=False).fitted(*sample, _STEPS)
+    model = TypedModel.start(pooled, rough.trimmed(_MOST_NOISES, _MOST_CLASSES).noises, _SHARES)
+    model = model.fitted(*sample, _STEPS).trimmed(_MOST_NOISES, _MOST_CLASSES)
+    return model.with_effects_refitted(*sample).fitted(*sample, _STEPS)
+
+
+def _rho(of_distinct: float, data: Layout, originals: Ints) -> float:
+    """Over the hypotheses that have a fellow. A copy and its original share all their noise."""
+    fellowed, copied = data.spread(data.sizes > 1), np.bincount(originals)[originals] > 1
+    return float(np.where(copied, 1.0, of_distinct)[fellowed].mean()) if fellowed.any() else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """The log odds of being null, by the typed model and by z alone, and each group's Lfdr."""
+
+    binned: Binned
+    typed: Floats
+    pooled: Floats
+    group: Floats
+
+
+def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
+    # The stronger the sharing, the more of it a few factors leave over, to pass for signal.
+    trust, binned = 1 - model.shared**2, pieces.binned
+    members, groups = model.null_log_odds(pieces)
+    by_bin, prior = pooled.null_log_odds()[binned.codes], logit(model.class_weights[0])
+    alone = by_bin + pooled.within_bins(binned)
+    return _Reading(
+        binned, alone + trust * (members - by_bin), alone, expit(prior + trust * (groups - prior))
+    )
+
+
+def _guarded(scores: Scores, reading: _Reading, own: Bools, originals: Ints, weights: Floats) -> Scores:
+    """A discovery must survive both models. And where BH finds nothing, this finds nothing."""
+    least = bh_adjusted(p_values(scores)).min()
+    lifted = _lifted(reading, scores.overall[own])[(np.cumsum(own) - 1)[originals]]
+    overall = np.maximum(np.maximum(lifted, scores.overall), least)
+    # The reading is two-sided. Only a group's members can say whether its effects are on the side asked for.
+    group = reading.group if scores.alternative == "two-sided" else scores.data.min(overall)
+    group = np.maximum(np.maximum(group, scores.group), least)
+    return Scores.like(
+        scores,
+        scores.group + weights * (group - scores.group),
+        scores.overall + scores.data.spread(weights) * (overall - scores.overall),
+    )
+
+
+def _lifted(reading: _Reading, floor: Floats) -> Floats:
+    """The typed Lfdrs, raised until near every z they add up to the nulls that the pooled model expects."""
+    codes, centres = reading.binned.codes, reading.binned.bins.centres
+    nearness = np.exp(-0.5 * ((centres[:, None] - centres) / _LIFT_SPREAD) ** 2)
+
+    def near(values: Floats) -> Floats:
+        return nearness @ np.bincount(codes, values, len(centres))
+
+    expected, lift = near(expit(reading.pooled)), np.zeros(len(centres))
+    for _ in range(_LIFT_STEPS):
+        lfdr = expit(reading.typed + lift[codes])
+        step = (expected - near(np.maximum(lfdr, floor))) / (near(lfdr * (1 - lfdr)) + 1e-30)
+        lift = np.clip(lift + np.clip(step, -1, 1), 0, _HIGHEST_LIFT)
+    return expit(reading.typed + lift[codes])

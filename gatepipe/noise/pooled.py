@@ -1,0 +1,73 @@
+"""The distribution of all z together. Noise within groups cannot distort it, so it anchors the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import logsumexp
+
+from gatepipe.model.data import Floats
+from gatepipe.noise.bins import Binned, Bins
+from gatepipe.noise.mixture import NULL_PRIOR, fit_weights, log_likelihood, mostly_first
+
+# Weaker effects cannot be told from shared noise.
+LEAST_EFFECT = 1.5
+_STEPS = 200
+
+
+def effect_sizes(signed: bool, least: float = LEAST_EFFECT) -> Floats:
+    sizes = np.unique(np.maximum([*np.arange(0.5, 5.1, 0.5), 6, 7, 8], least))
+    return np.append(-sizes[::-1], sizes) if signed else sizes
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """Nulls, and effects on a grid of `sizes`. The first of the `weights` is the null's."""
+
+    bins: Bins
+    sizes: Floats
+    weights: Floats
+
+    @property
+    def effects(self) -> Floats:
+        return self.weights[1:] / self.weights[1:].sum()
+
+    @property
+    def chances(self) -> Floats:
+        """Of each bin under each component, times the component's weight."""
+        return self.weights[:, None] * self.bins.chances(np.append(0, self.sizes), 1.0)
+
+    def null_log_odds(self) -> Floats:
+        """In each bin."""
+        chances = self.chances
+        return np.log(chances[0] / chances[1:].sum(axis=0))
+
+    def within_bins(self, binned: Binned) -> Floats:
+        """What each row's place in its bin adds to those log odds. It ranks the rows of one bin."""
+        grid = np.sinh(np.linspace(-15, 15, 3001))
+        ratios = np.outer(grid, self.sizes)
+        ratios = ratios if self.bins.signed else np.logaddexp(ratios, -ratios)
+        curve = -logsumexp(ratios + np.log(self.effects) - self.sizes**2 / 2, axis=1)
+        return (
+            np.interp(binned.standard, grid, curve) - np.interp(self.bins.centres, grid, curve)[binned.codes]
+        )
+
+
+def fit_pooled(binned: Binned, least: float = LEAST_EFFECT) -> Pooled:
+    sizes = effect_sizes(binned.bins.signed, least)
+    return Pooled(binned.bins, sizes, fit_at_nulls(binned, sizes, 0.0, 1.0)[0])
+
+
+def fit_at_nulls(binned: Binned, sizes: Floats, shift: ArrayLike, width: ArrayLike) -> tuple[Floats, Floats]:
+    """The weights and the log-likelihood under each of several nulls."""
+    shifts, widths = (values[..., None] for values in np.broadcast_arrays(shift, width))
+    seen = binned.histogram > 0
+    chances = binned.bins.chances(shifts + widths * np.append(0, sizes), widths, seen)
+    likelihoods, counts, count = (
+        np.ascontiguousarray(chances.swapaxes(-1, -2)),
+        binned.histogram[seen],
+        len(sizes) + 1,
+    )
+    start = np.broadcast_to(mostly_first(count, 0.9, 0.1), chances.shape[:-1])
+    weights = fit_weights(likelihoods, counts, start, mostly_first(count, NULL_PRIOR, 0.2), _STEPS)
+    return weights, log_likelihood(likelihoods, counts, weights) + NULL_PRIOR * np.log(weights[..., 0])

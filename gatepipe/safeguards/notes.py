@@ -1,0 +1,58 @@
+"""What an analysis allowed for, in plain words. The terminal, summary.json and the report all show these."""
+
+from gatepipe.fitting.fit import Fit
+from gatepipe.ingest.controls import ControlNull
+from gatepipe.model.intervals import find_intervals
+from gatepipe.noise.dependence import Dependence
+
+# Less than this is not worth a mention.
+_RHO, _WIDENING, _SHIFT = 0.005, 0.02, 0.03
+
+
+def describe_sharing(found: Dependence) -> str:
+    parts = [
+        f"members of a group share about {found.rho:.0%} of their noise" if found.rho >= _RHO else "",
+        f"{found.copies:,} of the tests repeat another of their group" if found.copies else "",
+        f"the null looks {found.null_width - 1:.0%} wider than assumed"
+        if found.null_width >= 1 + _WIDENING
+        else "",
+        f"the null looks shifted by {found.null_shift:+.2f} sd" if abs(found.null_shift) >= _SHIFT else "",
+    ]
+    return "; ".join(filter(None, parts)) or "it is slight"
+
+
+def dependence_note(found: Dependence, guarded: int, independent: int) -> str:
+    """`guarded` and `independent` are GATE 1's counts."""
+    if not found.found:
+        return "No shared noise was found, so the scores are those of the paper's model."
+    opening = (
+        "Shared noise was found" if found.strength == 1 or found.copies else "There are signs of shared noise"
+    )
+    if not found.guarded:
+        return (
+            f"{opening}: {describe_sharing(found)}. It was not allowed for, as dependence is set to ignore."
+        )
+    cost = f"cost {independent - guarded:,} of the" if guarded < independent else "cost none of the"
+    return (
+        f"{opening}: {describe_sharing(found)}. Allowing for it {cost} {independent:,} discoveries that "
+        "GATE 1 would make if the tests were independent."
+    )
+
+
+def null_notes(fit: Fit, controls: ControlNull | None, plain_bh: int) -> list[str]:
+    notes, mean, sd = [], fit.parameters.null_mean, fit.parameters.null_sd
+    if controls:
+        notes.append(
+            "The null was learnt from {count:,} controls: a t distribution with centre {centre:.2f}, scale "
+            "{scale:.2f} and about {df:.1f} degrees of freedom.".format(**controls.as_dict())
+        )
+    if (mean, sd) != (0, 1):
+        notes.append(f"The null has mean {mean:.2f} and sd {sd:.2f}{' on that scale' if controls else ''}.")
+    if notes:
+        notes = [f"{' '.join(notes)} The bh column uses it too. Plain BH, under N(0, 1), makes {plain_bh:,}."]
+    if find_intervals(fit.scores.data):
+        notes.append(
+            "The p-values are coarse, as from permutations or rounding, so each was taken as the interval "
+            "that it stands for."
+        )
+    return notes

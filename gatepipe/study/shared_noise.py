@@ -1,0 +1,48 @@
+"""Noise that simulated hypotheses share. Each kind is N(0, 1) for every hypothesis."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gatepipe.model.data import Bools, Floats, Ints
+
+_BLOCK_LENGTH = 6  # on average
+# Of the hypotheses, this share load on the common factor with a negative sign.
+_AGAINST = 0.4
+
+
+def _by_group(sizes: Ints, rng: np.random.Generator) -> Floats:
+    return np.repeat(rng.standard_normal(len(sizes)), sizes)
+
+
+def _mixed(sizes: Ints, rng: np.random.Generator) -> Floats:
+    return _by_group(sizes, rng) * rng.choice([-1, 1], sizes.sum())
+
+
+def _blocks(sizes: Ints, rng: np.random.Generator) -> Floats:
+    block = np.cumsum(_run_starts(sizes, 1 / _BLOCK_LENGTH, rng)) - 1
+    return _mixed(np.bincount(block), rng)
+
+
+def _common(sizes: Ints, rng: np.random.Generator) -> Floats:
+    return rng.standard_normal() * np.where(rng.random(sizes.sum()) < _AGAINST, -1, 1)
+
+
+SHARED_NOISE: dict[str, Callable[[Ints, np.random.Generator], Floats]] = {
+    "correlation": _by_group,
+    "mixed_correlation": _mixed,
+    "linkage": _blocks,
+    "shared_factor": _common,
+}
+
+
+def copy_sources(sizes: Ints, share: float, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """The row that each row repeats, which may be itself, and the sign with which it does."""
+    own = _run_starts(sizes, 1 - share, rng)
+    return np.flatnonzero(own)[np.cumsum(own) - 1], np.where(own, 1, rng.choice([-1, 1], len(own)))
+
+
+def _run_starts(sizes: Ints, chance: float, rng: np.random.Generator) -> Bools:
+    starts = rng.random(sizes.sum()) < chance
+    starts[np.cumsum(sizes) - sizes] = True
+    return starts
