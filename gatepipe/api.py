@@ -85,7 +85,7 @@ def lfdr(
 def guard(scores: Scores) -> Scores:
     """Scores that allow for noise which the hypotheses share, as `analyze` uses them.
 
-    No Lfdr falls. Where the noise looks independent, the scores come back as they are.
+    Where the noise looks independent, the scores come back as they are.
     """
     if not isinstance(scores, Scores):
         raise InputError("scores must come from gatepipe.lfdr(...), or be the .scores of a fit.")

@@ -4,6 +4,7 @@ from gatepipe.report.plots.chains import ranks, traces
 from gatepipe.report.plots.grouping import group_effect, groups, lfdr
 from gatepipe.report.plots.methods import alpha_curves, discoveries, overlap
 from gatepipe.report.plots.model import density, group_spread, qq
+from gatepipe.report.plots.noise import shared_noise
 
 __all__ = [
     "alpha_curves",
@@ -16,5 +17,6 @@ __all__ = [
     "overlap",
     "qq",
     "ranks",
+    "shared_noise",
     "traces",
 ]

@@ -10,11 +10,11 @@ import pandas as pd
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.messages import INVALIDATING, Notice
+from gatepipe.model.p_values import bh_adjusted, p_values, tail_areas
 from gatepipe.model.parameters import log_lambda
 from gatepipe.model.scores import Scores
 from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.decisions import Decisions
-from gatepipe.procedures.p_competitors import bh_adjusted, p_values, tail_areas
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.safeguards import check_analysis

@@ -10,7 +10,7 @@ from gatepipe.fitting.start import THEORETICAL
 from gatepipe.model.centre import central_normal
 from gatepipe.model.data import thinned
 from gatepipe.model.scores import Scores, log_likelihood, score
-from gatepipe.noise.guard import guard_all
+from gatepipe.noise.detection import Detection
 from gatepipe.noise.mixture import one_thread
 
 _STARTS = 2
@@ -61,7 +61,7 @@ def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
     proven = [each for each in (central, near_zero) if each.nulls > 0.5 or each.fit > theoretical.fit + tie]
     fitting = (each for each in (*proven, theoretical) if each.is_near and each.fit > best.fit - tie)
     chosen = next(fitting, central if central.fit > best.fit - tie else best)
-    if chosen is not theoretical and guard_all([chosen.scores], apply=False)[1].strength == 1:
+    if chosen is not theoretical and Detection(chosen.scores).strength == 1:
         # Groups that share noise mislead the fit, but leave the peak as it is.
         at_peak = held(*peak)
         chosen = at_peak if at_peak.is_near or not theoretical.is_near else theoretical

@@ -45,7 +45,8 @@ def z_scores(table: Table, columns: Columns, decimal: str | None) -> tuple[np.nd
         z, cap = cap_infinite(z)
         message = (
             f"p = 0 or an infinite statistic in {table.count_rows(infinite)}. These rows count as the "
-            f"strongest evidence, with |z| = {cap:.4g}. If a p-value was rounded to 0, export more digits; "
+            f"strongest evidence, with |z| = {cap:.4g}, or as just below the next p-value if those are "
+            "coarse. If a p-value was rounded to 0, export more digits; "
             "if it comes from permutations, use (hits + 1) / (permutations + 1)."
         )
         notices.append(Notice("zero_p", message))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
-from gatepipe.model.intervals import Intervals
+from gatepipe.model.intervals import Intervals, find_intervals
 from gatepipe.model.parameters import (
     Parameters,
     chance_of_any,
@@ -48,6 +48,13 @@ class Scores:
     def overall(self) -> Floats:
         inactive = self.data.spread(self.group)
         return np.minimum(inactive + (1 - inactive) * self.within, 1.0)
+
+    @property
+    def standard(self) -> Floats:
+        """z in units of the null, with any coarse value at the middle of its interval."""
+        intervals = find_intervals(self.data)
+        z = intervals.typical(self.data.z) if intervals else self.data.z
+        return (z - self.parameters.null_mean) / self.parameters.null_sd
 
     @cached_property
     def eligible(self) -> Bools:

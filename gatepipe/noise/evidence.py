@@ -7,35 +7,25 @@ from gatepipe.model.parameters import Parameters
 from gatepipe.noise.between import ApparentNull
 from gatepipe.noise.bins import Bins
 from gatepipe.noise.loadings import INDEPENDENT, NoiseType, shared_types, state_chances
-from gatepipe.noise.mixture import fit_weights, log_likelihood, mostly_first
+from gatepipe.noise.mixture import fit_weights, mostly_first
 from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import fit_pooled
 from gatepipe.noise.typed import TypedModel
 
-# The guard fades in over these ranges: of the evidence, whose lower end independent noise seldom
-# reaches, and of the share of copies, which distort the fit for all groups once they are common.
-_EVIDENCE, _COPIES = (3.5, 7.0), (0.005, 0.03)
 _MOST_PIECES = 10_000
 _SHARES = (0.02, 0.08, 0.2, 0.35, 0.55, 0.75, 0.95)
 _STEPS = 60
 _LEAST_LOG = -60.0
-# By this much may the groups speak against a moved null before that counts.
-_LEEWAY = 4.0
+# Groups this large show whether they are inactive, and so can refute a moved null: fully, or not at all,
+# at these log-likelihood ratios.
+_FEWEST_MEMBERS, _REFUTED = 10, (-10.0, -4.0)
 
 
-def strength_of_sharing(
-    pieces: Pieces, parameters: Parameters, apparent: ApparentNull, copies: float
-) -> float:
-    """How far the guard is called for, from 0 to 1. `copies` is their share of the rows."""
-    evidence = _evidence(pieces, parameters, apparent)
-    return float(max(np.interp(evidence, _EVIDENCE, (0, 1)), np.interp(copies, _COPIES, (0, 1))))
-
-
-def _evidence(pieces: Pieces, parameters: Parameters, apparent: ApparentNull) -> float:
+def evidence_of_sharing(pieces: Pieces, parameters: Parameters, apparent: ApparentNull) -> float:
     """The log-likelihood gained by letting inactive groups share noise, plus the evidence of a moved null."""
     counts, weights = pieces.sample(_MOST_PIECES)
-    bins = pieces.binned.bins
-    typed, scale = TypedModel.start(fit_pooled(pieces.binned), (INDEPENDENT,), _SHARES).likelihoods(counts)
+    bins, pooled = pieces.binned.bins, fit_pooled(pieces.binned)
+    typed, scale = TypedModel.start(pooled, (INDEPENDENT,), _SHARES).likelihoods(counts)
     alone = np.column_stack([np.log(typed[..., 0]) + scale[:, None], _active(counts, bins, parameters)])
     start, _ = _fit(alone, weights, np.append(mostly_first(typed.shape[1], 0.5, 0.2), 0.3), _STEPS)
     _, independent = _fit(alone, weights, start, 2 * _STEPS)
@@ -43,20 +33,24 @@ def _evidence(pieces: Pieces, parameters: Parameters, apparent: ApparentNull) ->
     noisy = [_inactive(counts, bins, noise) for noise in shared_types(bins.signed)]
     start = 0.8 * start + 0.2 / len(start)
     with_noise = np.append(0.7 * start, np.full(len(noisy), 0.3 / len(noisy)))
-    within = _fit(np.column_stack([alone, *noisy]), weights, with_noise, 2 * _STEPS)[1] - independent
+    within = weights @ (
+        _fit(np.column_stack([alone, *noisy]), weights, with_noise, 2 * _STEPS)[1] - independent
+    )
     if apparent.evidence <= 0:
-        return within
+        return float(within)
     # Weak effects in some groups move the centre of all z too, but leave the other groups as they were.
     alone[:, 0] = counts @ np.log(bins.chances(apparent.shift, apparent.width))
-    by_groups = _fit(alone, weights, start, 2 * _STEPS)[1] - independent
-    return within + max(min(apparent.evidence, by_groups + _LEEWAY), 0.0)
+    witnesses = weights * (counts.sum(axis=1) >= _FEWEST_MEMBERS)
+    by_groups = witnesses @ (_fit(alone, weights, start, 2 * _STEPS)[1] - independent)
+    return float(within + apparent.evidence * np.interp(by_groups, _REFUTED, (0, 1)))
 
 
-def _fit(logs: Floats, weights: Floats, start: Floats, steps: int) -> tuple[Floats, float]:
+def _fit(logs: Floats, weights: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:
+    """The weights of the columns, and each piece's log-likelihood."""
     top = logs.max(axis=1)
     likelihoods = np.exp(np.maximum(logs - top[:, None], _LEAST_LOG))
     found = fit_weights(likelihoods, weights, start, 1e-5, steps)
-    return found, float(log_likelihood(likelihoods, weights, found) + weights @ top)
+    return found, np.log(likelihoods @ found) + top
 
 
 def _inactive(counts: Floats, bins: Bins, noise: NoiseType) -> Floats:

@@ -1,4 +1,4 @@
-"""The guard: Lfdrs that allow for shared noise. It can only raise them."""
+"""The guard: Lfdrs that allow for shared noise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,24 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from gatepipe.model.data import Bools, Floats, Ints, Layout
-from gatepipe.model.intervals import find_intervals
+from gatepipe.model.data import Floats, Ints, Layout
+from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores
-from gatepipe.noise.between import apparent_null
-from gatepipe.noise.bins import Binned, bin_z
-from gatepipe.noise.copies import find_originals
+from gatepipe.noise.bins import Binned
 from gatepipe.noise.dependence import Dependence, Guarded
-from gatepipe.noise.evidence import strength_of_sharing
+from gatepipe.noise.detection import Detection
 from gatepipe.noise.loadings import INDEPENDENT, shared_types
 from gatepipe.noise.mixture import one_thread
 from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import Pooled, fit_pooled
 from gatepipe.noise.typed import TypedModel
-from gatepipe.procedures.p_competitors import bh_adjusted, p_values
 
 _SHARES = (0.04, 0.15, 0.35, 0.65, 0.95)
 _COMMON_PIECES, _EXTREME_PIECES = 1500, 1000
 _MOST_NOISES, _MOST_CLASSES, _STEPS = 5, 14, 35
+# The share of the paper's effects that the pooled z bear out. Below this range its fit is mostly of noise.
+_BORNE_OUT = (0.15, 0.35)
 _LIFT_SPREAD, _LIFT_STEPS, _HIGHEST_LIFT = 0.5, 12, 8.0
 
 
@@ -36,31 +35,22 @@ def guard_fits(scores: Scores, em_scores: Scores, dependence: str | None) -> Gua
 @one_thread()
 def guard_all(fits: Sequence[Scores], *, apply: bool = True) -> tuple[list[Scores], Dependence]:
     """Look for shared noise under the first fit's null, and if `apply`, guard each fit of those data."""
-    data, null = fits[0].data, fits[0].parameters
-    intervals, originals = find_intervals(data), find_originals(data)
-    own = originals == np.arange(len(originals))
-    layout = Layout(np.append(0, np.cumsum(data.sum(own))))
-
-    def binned_at(shift: float, width: float) -> Binned:
-        mean, sd = null.null_mean + shift * null.null_sd, width * null.null_sd
-        return bin_z(data.z, intervals, null.signed, mean, sd).of_rows(own)
-
-    given = binned_at(0.0, 1.0)
-    apparent = apparent_null(given)
-    strength = strength_of_sharing(Pieces(layout, given, at_random=True), null, apparent, 1 - own.mean())
-    if not strength and own.all():
+    detection, data = Detection(fits[0]), fits[0].data
+    strength, layout = detection.strength, detection.layout
+    copies = int(np.sum(~detection.distinct))
+    if not strength and not copies:
         return list(fits), Dependence()
 
-    binned = binned_at(apparent.shift, apparent.width)
+    shift, width = detection.apparent.shift, detection.apparent.width
+    binned = detection.binned(shift, width)
     pooled = fit_pooled(binned)
     model = _fit_typed(Pieces(layout, binned, at_random=True), pooled)
-    rho = _rho(model.shared, data, originals)
-    found = Dependence(apply, strength, rho, apparent.width, apparent.shift, int(np.sum(~own)))
+    rho = _rho(model.shared, data, detection.originals)
+    found = Dependence(apply, strength, rho, width, shift, copies)
     if not apply:
         return list(fits), found
     reading = _read(model, pooled, Pieces(layout, binned))
-    weights = np.where(layout.sizes < data.sizes, 1.0, strength)
-    return [_guarded(each, reading, own, originals, weights) for each in fits], found
+    return [_guarded(each, reading, detection) for each in fits], found
 
 
 def _fit_typed(pieces: Pieces, pooled: Pooled) -> TypedModel:
@@ -100,14 +90,21 @@ def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
     )
 
 
-def _guarded(scores: Scores, reading: _Reading, own: Bools, originals: Ints, weights: Floats) -> Scores:
-    """A discovery must survive both models. And where BH finds nothing, this finds nothing."""
-    least = bh_adjusted(p_values(scores)).min()
-    lifted = _lifted(reading, scores.overall[own])[(np.cumsum(own) - 1)[originals]]
-    overall = np.maximum(np.maximum(lifted, scores.overall), least)
+def _guarded(scores: Scores, reading: _Reading, detection: Detection) -> Scores:
+    """A discovery must survive both models, unless the paper's has fitted little but noise.
+
+    Where BH finds nothing, this finds nothing.
+    """
+    distinct, eligible = detection.distinct, scores.eligible
+    effects = expit(-reading.pooled) @ eligible[distinct], np.sum(1 - scores.overall[distinct])
+    heeded = np.interp(effects[0] / max(effects[1], 1e-9), _BORNE_OUT, (0, 1))
+    floor, least = np.where(eligible, heeded, 1) * scores.overall, bh_adjusted(p_values(scores)).min()
+    lifted = _lifted(reading, floor[distinct])[(np.cumsum(distinct) - 1)[detection.originals]]
+    overall = np.maximum(np.maximum(lifted, floor), least)
     # The reading is two-sided. Only a group's members can say whether its effects are on the side asked for.
     group = reading.group if scores.alternative == "two-sided" else scores.data.min(overall)
-    group = np.maximum(np.maximum(group, scores.group), least)
+    group = np.maximum(np.maximum(group, heeded * scores.group), least)
+    weights = np.where(detection.layout.sizes < scores.data.sizes, 1.0, detection.strength)
     return Scores.like(
         scores,
         scores.group + weights * (group - scores.group),

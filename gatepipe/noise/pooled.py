@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from gatepipe.model.data import Floats
@@ -55,19 +54,18 @@ class Pooled:
 
 def fit_pooled(binned: Binned, least: float = LEAST_EFFECT) -> Pooled:
     sizes = effect_sizes(binned.bins.signed, least)
-    return Pooled(binned.bins, sizes, fit_at_nulls(binned, sizes, 0.0, 1.0)[0])
+    return Pooled(binned.bins, sizes, fit_normals(binned.bins, binned.histogram, np.append(0, sizes), 1.0)[0])
 
 
-def fit_at_nulls(binned: Binned, sizes: Floats, shift: ArrayLike, width: ArrayLike) -> tuple[Floats, Floats]:
-    """The weights and the log-likelihood under each of several nulls."""
-    shifts, widths = (values[..., None] for values in np.broadcast_arrays(shift, width))
-    seen = binned.histogram > 0
-    chances = binned.bins.chances(shifts + widths * np.append(0, sizes), widths, seen)
-    likelihoods, counts, count = (
-        np.ascontiguousarray(chances.swapaxes(-1, -2)),
-        binned.histogram[seen],
-        len(sizes) + 1,
+def fit_normals(bins: Bins, histogram: Floats, means: Floats, sds: Floats | float) -> tuple[Floats, Floats]:
+    """The weights and the log-likelihood of a mixture, whose first normal is the null. Rows hold several."""
+    seen, count = histogram > 0, means.shape[-1]
+    likelihoods = np.ascontiguousarray(bins.chances(means, sds, seen).swapaxes(-1, -2))
+    start, prior = (
+        np.broadcast_to(mostly_first(count, 0.9, 0.1), means.shape),
+        mostly_first(count, NULL_PRIOR, 0.2),
     )
-    start = np.broadcast_to(mostly_first(count, 0.9, 0.1), chances.shape[:-1])
-    weights = fit_weights(likelihoods, counts, start, mostly_first(count, NULL_PRIOR, 0.2), _STEPS)
-    return weights, log_likelihood(likelihoods, counts, weights) + NULL_PRIOR * np.log(weights[..., 0])
+    weights = fit_weights(likelihoods, histogram[seen], start, prior, _STEPS)
+    return weights, log_likelihood(likelihoods, histogram[seen], weights) + NULL_PRIOR * np.log(
+        weights[..., 0]
+    )

@@ -1,37 +1,13 @@
 """Procedures that rank by p-values. They take the null that the scores use."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from gatepipe.model.data import Bools, Floats, Layout
+from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.gate import select_groups
 from gatepipe.procedures.settings import Levels
-
-
-def p_values(scores: Scores) -> Floats:
-    standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
-    return tail_areas(standard, scores.alternative)
-
-
-def tail_areas(standard: Floats, alternative: str) -> Floats:
-    if alternative == "two-sided":
-        return 2 * ndtr(-np.abs(standard))
-    return ndtr(-standard if alternative == "greater" else standard)
-
-
-def bh_adjusted(p: Floats) -> Floats:
-    """The least level at which BH rejects each value, along the last axis.
-
-    SciPy's version refuses values above 1, which weighted p-values reach.
-    """
-    order = np.argsort(p, axis=-1)
-    count = p.shape[-1]
-    scaled = np.take_along_axis(p, order, axis=-1) * (count / np.arange(1, count + 1))
-    adjusted = np.empty_like(p)
-    np.put_along_axis(adjusted, order, np.minimum.accumulate(scaled[..., ::-1], axis=-1)[..., ::-1], axis=-1)
-    return adjusted
 
 
 def bh_adjusted_within(layout: Layout, p: Floats) -> Floats:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gatepipe.model.data import Bools, Floats
+from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores, running_means
-from gatepipe.procedures import gate, lfdr_competitors, p_competitors
+from gatepipe.procedures import gate, lfdr_competitors
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 
@@ -47,7 +48,7 @@ def _rule(name: str, scores: Scores, max_lfdr: float) -> Rule:
         case "sc":
             return _step_up(lfdr_competitors.sc_lfdr(scores), scores.eligible)
         case "bh":
-            adjusted = p_competitors.bh_adjusted(p_competitors.p_values(scores))
+            adjusted = bh_adjusted(p_values(scores))
             return lambda levels: (adjusted <= levels.alpha) & scores.eligible
         case "gate2" | "gate2_em":
             means, groups = gate.within_group_means(scores, allowed), running_means(scores.group)

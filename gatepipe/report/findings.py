@@ -1,8 +1,9 @@
 """What was found and what is promised about it, worded once for the page, the workbook and the terminal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from gatepipe.model.messages import INVALIDATING, NOT_VALID
 from gatepipe.report import numbers
 
 if TYPE_CHECKING:
@@ -22,7 +23,22 @@ class Finding:
 
 
 def findings(result: "Result") -> tuple[Finding, Finding]:
-    return _gate1(result), _gate2(result)
+    first, second = _gate1(result), _gate2(result)
+    if result.valid:
+        return first, second
+    void = "Not valid: any share of these may be false."
+    return replace(first, guarantee=void, detail=""), replace(second, guarantee=void, detail="")
+
+
+def opening(result: "Result") -> str:
+    """What must be said before anything else, if anything."""
+    causes = [notice.code for notice in result.warnings if notice.code in INVALIDATING]
+    return f"{NOT_VALID} See the warning {' and '.join(causes)}." if causes else ""
+
+
+def remarks(result: "Result") -> list[str]:
+    """The gain, what was allowed for, and convergence. They would only lend weight to a void result."""
+    return [gain_over_bh(result), result.dependence_note, *result.notes, convergence(result)] * result.valid
 
 
 def scope(result: "Result") -> str:

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 from gatepipe import __version__
 from gatepipe.fitting.settings import EM, LARGE
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.spec import Model, Priors
 from gatepipe.report import numbers
-from gatepipe.report.findings import convergence, scope
+from gatepipe.report.findings import convergence, opening, scope
+from gatepipe.safeguards.notes import describe_sharing
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit
@@ -17,12 +19,18 @@ _SIDES = {
     "greater": "one-sided, for positive effects",
     "less": "one-sided, for negative effects",
 }
+_BY_GROUP = (
+    "The Lfdrs were then replaced by those of a mixture, fitted by EM, in which each group has its own "
+    "share and kind of effects."
+)
 
 
 def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
     fit, data = result.fit, result.scores.data
-    left_out = data.row_count - len(data.z)
+    controls = result.dataset.controls
+    left_out = data.row_count - len(data.z) - (0 if controls is None else int(controls.sum()))
     sentences = [
+        opening(result),
         "The data were simulated." if simulated else "",
         f"We tested {scope(result)} with the GATE methods of Sarkar and Zhao (arXiv:1712.05014), "
         f"as implemented in gatepipe {__version__}.",
@@ -30,22 +38,46 @@ def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
         f"Tests were {_SIDES[fit.model.alternative]}."
         if fit.model.signed
         else "The statistics had no sign, so the model was folded and fitted to |z|.",
-        _null(fit),
+        _null(result),
         _alternative(fit.model),
         _fitting(fit),
+        _BY_GROUP if fit.model.pi2 == "by_group" else "",
+        "Coarse p-values were treated as intervals." if find_intervals(data) else "",
+        _sharing(result),
         convergence(result),
         _decisions(result),
     ]
     return " ".join(filter(None, sentences))
 
 
-def _null(fit: "Fit") -> str:
+def _sharing(result: "Result") -> str:
+    found = result.guarded.dependence
+    if result.fit.model.dependence == "ignore":
+        return "Tests were taken to be independent."
+    if not found.guarded:
+        return "gatepipe's test for noise shared between hypotheses found none."
+    return (
+        f"The hypotheses shared noise ({describe_sharing(found)}), and the Lfdrs were adjusted to allow for "
+        "that by gatepipe's guard, which is not part of the published methods."
+    )
+
+
+def _null(result: "Result") -> str:
+    if controls := result.dataset.control_null:
+        return (
+            f"A t distribution was fitted to {numbers.count(controls.count, 'negative control')}, and each "
+            f"statistic was replaced by its normal score under it. {_normal_null(result.fit)}"
+        )
+    return _normal_null(result.fit)
+
+
+def _normal_null(fit: "Fit") -> str:
     mean, sd = fit.parameters.null_mean, fit.parameters.null_sd
-    if fit.model.null_model == "theoretical":
+    if fit.model.null_model == "theoretical" or (mean, sd) == (0, 1):
         return "Null z-scores were taken to be standard normal."
     if fit.model.null_model == "empirical":
         return (
-            "The normal null distribution was estimated with the rest of the model "
+            "The normal null distribution was estimated from the data "
             f"(mean {numbers.number(mean)}, standard deviation {numbers.number(sd)})."
         )
     return f"Null z-scores were taken to be normal with mean {mean:g} and standard deviation {sd:g}."

@@ -51,6 +51,8 @@ def write_report(
         data=data,
         scope=findings.scope(result),
         findings=findings.findings(result),
+        opening=findings.opening(result),
+        dependence=result.guarded.dependence,
         gain=findings.gain_over_bh(result),
         convergence=findings.convergence(result),
         listing=build_listing(result, room),

@@ -75,6 +75,7 @@ _LOOKS = {
     "bb_simes": ("#117733", "X", ":"),
     "tlta": ("#AA4499", "*", ":"),
     "bh": ("#777777", "h", "-"),
+    "gate1_independent": ("#6699CC", "o", ":"),
 }
 _UNLISTED = (MUTED, ".", "--")
 

@@ -12,11 +12,12 @@ WIDTH = 88
 
 
 def result_text(result: "Result") -> str:
-    lines = [f"{findings.scope(result)}, alpha {result.levels.alpha:g}", ""]
+    lines = [] if result.valid else [_wrapped(findings.opening(result), ""), ""]
+    lines += [f"{findings.scope(result)}, alpha {result.levels.alpha:g}", ""]
     for finding in findings.findings(result):
         lines.append(f"{finding.label}: {numbers.discoveries(finding.discoveries)} {finding.where}")
         lines.append(_wrapped(finding.guarantee, "  "))
-    lines += ["", _wrapped(findings.gain_over_bh(result), ""), findings.convergence(result)]
+    lines += ["", *(_wrapped(remark, "") for remark in findings.remarks(result))]
     lines += [_wrapped(f"Warning {notice}", "") for notice in result.warnings] or ["No warnings."]
     return "\n".join(lines).replace("\N{EN DASH}Hochberg", "-Hochberg")  # not every terminal has the dash
 
@@ -29,8 +30,8 @@ def result_html(result: "Result") -> str:
         result=result,
         scope=findings.scope(result),
         findings=findings.findings(result),
-        gain=findings.gain_over_bh(result),
-        convergence=findings.convergence(result),
+        opening=findings.opening(result),
+        remarks=findings.remarks(result),
     )
 
 

@@ -20,6 +20,7 @@ _MEANINGS = {
 _ORIGINS = {
     "gate1_em": "on a point estimate of the model",
     "gate2_em": "on a point estimate of the model",
+    "gate1_independent": "the paper's, with no allowance for shared noise",
     "naive": "the same model, blind to neighbours",
     "sc": "Sun and Cai's Lfdr method",
     "gbh_tst": "group BH, two-stage estimate",

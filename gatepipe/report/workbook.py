@@ -75,15 +75,21 @@ def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -
 
 
 def _summary_rows(result: "Result", notes: list[str]) -> list[tuple[str, str]]:
+    remarks = [
+        ("Against BH", findings.gain_over_bh(result)),
+        ("Shared noise", result.dependence_note),
+        *(("Note", note) for note in result.notes),
+        ("Fit", findings.convergence(result)),
+    ]
     return [
+        *([] if result.valid else [("Not valid", findings.opening(result))]),
         ("Data", findings.scope(result)),
         *(("Left out", note) for note in notes),
         *(
             (found.label, f"{numbers.discoveries(found.discoveries)} {found.where}. {found.guarantee}")
             for found in findings.findings(result)
         ),
-        ("Against BH", findings.gain_over_bh(result)),
-        ("Fit", findings.convergence(result)),
+        *(remarks if result.valid else []),
         *(("Warning", str(notice)) for notice in result.warnings),
         ("", ""),
         ("Columns", ""),

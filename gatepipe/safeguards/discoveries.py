@@ -8,9 +8,9 @@ from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.ingest.table import shown
 from gatepipe.model.messages import Notice
+from gatepipe.model.p_values import tail_areas
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
-from gatepipe.procedures.p_competitors import p_values
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 
@@ -42,7 +42,8 @@ def check_lone_hits(dataset: Dataset, fit: Fit, decisions: dict[str, Decisions])
     """One pi2 for all makes an active group with a single effect so unlikely that any z is sooner null."""
     if fit.model.pi2 != "shared":
         return
-    scores, p = fit.scores, p_values(fit.scores)
+    scores = fit.scores
+    p = tail_areas(scores.standard, scores.alternative)
     strong = (p < _CHANCE_OF_ONE / len(p)) & scores.eligible
     dropped = np.flatnonzero(strong & (scores.overall > _DOUBTED) & ~decisions["gate1"].chosen)
     if not len(dropped):

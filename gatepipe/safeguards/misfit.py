@@ -39,15 +39,11 @@ def check_dependence(found: Dependence) -> Iterator[Notice]:
 
 def check_fit(fit: Fit, found: Dependence, *, cautious_null: bool) -> Iterator[Notice]:
     """A `cautious_null` was made a little too wide on purpose."""
-    data, intervals = fit.scores.data, find_intervals(fit.scores.data)
+    scores, data = fit.scores, fit.scores.data
     # One-sided Lfdrs count effects on the other side as null, so they would not do here.
-    scores = (
-        fit.scores
-        if fit.model.alternative == "two-sided" and fit.model.pi2 == "by_group"
-        else score(data, fit.parameters, intervals=intervals)
-    )
-    z = intervals.typical(data.z) if intervals else data.z
-    standard = (z - fit.parameters.null_mean) / fit.parameters.null_sd
+    if fit.model.pi2 == "shared" or fit.model.alternative != "two-sided":
+        scores = score(data, fit.parameters, intervals=find_intervals(data))
+    standard = scores.standard
     yield from _check_empirical_null(fit)
     # Shared noise is fitted as weak effects, and leaves quiet nulls. Only the peak then says anything.
     if found.strength == 1:
@@ -97,7 +93,10 @@ def _check_empirical_null(fit: Fit) -> Iterator[Notice]:
 
 def _misplaced_peak(fit: Fit, standard: Floats, may_be_narrow: bool) -> str:
     centre, spread = central_normal(standard, fit.model.signed)
-    wide, narrow = abs(centre) > _PEAK_SHIFT or spread > _PEAK_WIDTHS[1], spread < _PEAK_WIDTHS[0]
+    # Members that share noise say little more than one of them does.
+    slack = 1 / np.sqrt(fit.scores.data.group_count)
+    wide = abs(centre) > max(_PEAK_SHIFT, 2.5 * slack) or spread > max(_PEAK_WIDTHS[1], 1 + 2 * slack)
+    narrow = spread < min(_PEAK_WIDTHS[0], 1 - 2 * slack)
     if not wide and (may_be_narrow or not narrow):
         return ""
     mean, sd = fit.parameters.null_mean + centre * fit.parameters.null_sd, spread * fit.parameters.null_sd

@@ -32,10 +32,11 @@ def dependence_note(found: Dependence, guarded: int, independent: int) -> str:
         return (
             f"{opening}: {describe_sharing(found)}. It was not allowed for, as dependence is set to ignore."
         )
-    cost = f"cost {independent - guarded:,} of the" if guarded < independent else "cost none of the"
+    if guarded >= independent:
+        return f"{opening}: {describe_sharing(found)}. Allowing for it did not shorten GATE 1's list."
     return (
-        f"{opening}: {describe_sharing(found)}. Allowing for it {cost} {independent:,} discoveries that "
-        "GATE 1 would make if the tests were independent."
+        f"{opening}: {describe_sharing(found)}. Allowing for it cost {independent - guarded:,} of the "
+        f"{independent:,} discoveries that GATE 1 would make if the tests were independent."
     )
 
 

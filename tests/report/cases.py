@@ -12,6 +12,7 @@ import pandas as pd
 import gatepipe as gp
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.ingest.dataset import Dataset
+from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
@@ -67,6 +68,18 @@ def _labelled():
     return data | {"groups": np.repeat(LABELS, 10), "ids": LABELS * 10}
 
 
+def _sharing_noise():
+    data = _simulated([10] * 60)
+    return data | {"z": 0.7 * (data["z"] + np.repeat(np.random.default_rng(1).standard_normal(60), 10))}
+
+
+def _with_controls():
+    data = _simulated()
+    known = np.random.default_rng(1).standard_t(8, 150)
+    control = np.arange(len(data["z"]) + 150) >= len(data["z"])
+    return {"z": np.append(data["z"], known), "groups": data["groups"] + [None] * 150, "control": control}
+
+
 CASES = {
     "plain": _simulated,
     "em": lambda: _simulated() | {"method": gp.EM()},
@@ -81,6 +94,9 @@ CASES = {
     "gaps": _with_gaps,
     "nothing": lambda: _changed(lambda z: np.zeros(len(z))),
     "labels": _labelled,
+    "guarded": _sharing_noise,
+    "controls": _with_controls,
+    "not_valid": lambda: _changed(np.abs),
 }
 
 
@@ -101,7 +117,8 @@ def at_parameters(z, groups, parameters=TRUTH, ids=None):
     fit = Fit(scores, Diagnostics(True), gp.Model(signed=parameters.signed), gp.EM(), 1)
     ids = pd.Series(np.arange(len(z)) if ids is None else ids)
     dataset = Dataset(ids, pd.Series(groups), np.asarray(z), parameters.signed, ())
-    return Result(dataset, fit, fit, Levels(), decide_all(scores, scores, Levels()))
+    guarded = Guarded(scores, scores)
+    return Result(dataset, fit, fit, Levels(), decide_all(scores, guarded, Levels()), guarded)
 
 
 def from_truth(sizes, parameters=TRUTH, ids=None, seed=1):

@@ -6,7 +6,9 @@ from gatepipe.report.curves import discoveries_by_level
 from tests.report.cases import analysed
 
 
-@pytest.mark.parametrize("case", ["plain", "folded", "greater", "less", "empirical", "gaps", "nothing"])
+@pytest.mark.parametrize(
+    "case", ["plain", "folded", "greater", "less", "empirical", "gaps", "nothing", "guarded"]
+)
 def test_the_curves_are_what_each_procedure_gives_at_each_level(case):
     result = analysed(case)
     alphas, counts = discoveries_by_level(result)
@@ -14,7 +16,7 @@ def test_the_curves_are_what_each_procedure_gives_at_each_level(case):
     ratio = result.levels.group_level / result.levels.alpha
     for place, alpha in enumerate(alphas):
         levels = Levels(alpha, alpha * ratio, result.levels.max_lfdr)
-        direct = decide_all(result.scores, result.em_fit.scores, levels)
+        direct = decide_all(result.fit.scores, result.guarded, levels)
         assert {name: values[place] for name, values in counts.items()} == {
             name: decisions.rejected.sum() for name, decisions in direct.items()
         }

@@ -56,10 +56,13 @@ def test_weak_effects_press_on_min_effect():
     assert "min_effect_reached" not in warnings_of(z, groups, model=gp.Model(min_effect=0.5))
 
 
-def test_correlation_within_groups_warns():
+def test_correlation_within_groups_warns_only_if_it_is_ignored():
     z, groups = simulated()
-    shared = np.random.default_rng(2).standard_normal(250)[groups]
-    assert "dependent_groups" in warnings_of(np.sqrt(0.8) * z + np.sqrt(0.2) * shared, groups)
+    z = np.sqrt(0.8) * z + np.sqrt(0.2) * np.random.default_rng(2).standard_normal(250)[groups]
+    assert (
+        "--dependence auto" in warnings_of(z, groups, model=gp.Model(dependence="ignore"))["dependent_groups"]
+    )
+    assert warnings_of(z, groups) == {}
 
 
 def test_sure_discoveries_carry_weak_ones_until_capped():
@@ -81,6 +84,20 @@ def test_filtered_results_warn(cutoff):
     z, groups = simulated()
     kept = np.abs(z) > cutoff
     assert "prefiltered" in warnings_of(z[kept], groups[kept])
+
+
+@pytest.mark.parametrize("tests", [3, 10, 1000])
+@pytest.mark.parametrize("model", [{}, {"signed": False}, {"null_model": "empirical"}], ids=str)
+def test_a_table_of_each_genes_best_test_warns(tests, model):
+    z, _ = simulated(gp.Parameters(0.2, 0.3, [1], [4]), sizes=[tests] * 1500)
+    best = np.take_along_axis(z.reshape(1500, -1), np.abs(z).reshape(1500, -1).argmax(axis=1)[:, None], 1)
+    assert "prefiltered" in warnings_of(best.ravel(), np.arange(1500) // 10, model=gp.Model(**model))
+
+
+@pytest.mark.parametrize("effect", [2, 4, 8])
+def test_data_in_which_everything_is_real_are_not_called_filtered(effect):
+    z = np.random.default_rng(1).normal(effect, 1, 3000)
+    assert "prefiltered" not in warnings_of(z, np.arange(3000) // 10)
 
 
 def test_columns_that_are_not_signed_z_warn():

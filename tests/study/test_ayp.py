@@ -11,6 +11,7 @@ from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import score
 from gatepipe.model.spec import Model
+from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
@@ -34,7 +35,8 @@ DISTRICTS = ["New Haven Unified"] * 3 + ["Berkeley Unified"] * 2
 def at_the_papers_estimates(dataset):
     scores = score(group_data(dataset.z, dataset.groups), PAPER)
     fit = Fit(scores, Diagnostics(converged=True), Model(), EM(), seed=1)
-    return Result(dataset, fit, fit, Levels(), decide_all(scores, scores, Levels()))
+    guarded = Guarded(scores, scores)
+    return Result(dataset, fit, fit, Levels(), decide_all(scores, guarded, Levels()), guarded)
 
 
 def made_up(districts=DISTRICTS):

@@ -7,7 +7,8 @@ import pytest
 
 PAGES = ["tables", "workbook", "figures", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
-AFTER_CHAINS = ["converge", "score", *DECISIONS]
+GUARDING = ["guard", *DECISIONS]
+AFTER_CHAINS = ["converge", "score", *GUARDING]
 SAMPLING = ["gibbs_chain {} 1", "gibbs_chain {} 2", *AFTER_CHAINS]
 FIT = ["em", *SAMPLING]
 EVERYTHING = ["ingest", *FIT]
@@ -45,10 +46,12 @@ def test_nothing_runs_for_a_touched_source_or_a_respelt_config(project):
         (None, {"eta": 0.01}, DECISIONS),
         (None, {"seed": 2}, FIT),
         ("model", {"min_effect": 1}, FIT),
-        ("model", {"alternative": "greater"}, ["em", "score", *DECISIONS]),
+        ("model", {"alternative": "greater"}, ["em", "score", *GUARDING]),
+        ("model", {"pi2": "by_group"}, ["em", "score", *GUARDING]),
+        ("model", {"dependence": "ignore"}, GUARDING),
         ("gibbs", {"burn_in": 30, "draws": 20}, SAMPLING),  # two values that change places
-        ("gibbs", {"scores": "plug_in"}, ["score", *DECISIONS]),
-        ("em", {"starts": 2}, ["em", *DECISIONS]),
+        ("gibbs", {"scores": "plug_in"}, ["score", *GUARDING]),
+        ("em", {"starts": 2}, ["em", *GUARDING]),
     ],
     ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
 )
@@ -101,6 +104,7 @@ def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
         ("report/page.py", ["report"]),
         ("report/templates/report.html", ["workbook", "figures", "report"]),
         ("procedures/gate.py", DECISIONS),
+        ("noise/guard.py", GUARDING),
         ("fitting/kernels/sweep.py", SAMPLING),
         ("cli/main.py", []),
     ],

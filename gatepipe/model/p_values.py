@@ -1,0 +1,31 @@
+"""p-values under the null that the scores use, and their adjustment by Benjamini and Hochberg."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from gatepipe.model.data import Floats
+from gatepipe.model.scores import Scores
+
+
+def p_values(scores: Scores) -> Floats:
+    standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
+    return tail_areas(standard, scores.alternative)
+
+
+def tail_areas(standard: Floats, alternative: str) -> Floats:
+    if alternative == "two-sided":
+        return 2 * ndtr(-np.abs(standard))
+    return ndtr(-standard if alternative == "greater" else standard)
+
+
+def bh_adjusted(p: Floats) -> Floats:
+    """The least level at which BH rejects each value, along the last axis.
+
+    SciPy's version refuses values above 1, which weighted p-values reach.
+    """
+    order = np.argsort(p, axis=-1)
+    count = p.shape[-1]
+    scaled = np.take_along_axis(p, order, axis=-1) * (count / np.arange(1, count + 1))
+    adjusted = np.empty_like(p)
+    np.put_along_axis(adjusted, order, np.minimum.accumulate(scaled[..., ::-1], axis=-1)[..., ::-1], axis=-1)
+    return adjusted

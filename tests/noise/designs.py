@@ -1,0 +1,56 @@
+"""Datasets with shared noise and known truth, and quick ways to score them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+import gatepipe as gp
+from gatepipe.study.designs import from_setting
+from gatepipe.study.setting import Setting
+
+QUICK = gp.Gibbs(chains=1, burn_in=300, draws=100, thin=3)
+QUICK_EM = gp.EM(starts=2, tolerance=1e-6)
+
+
+class Data(NamedTuple):
+    z: np.ndarray
+    groups: np.ndarray
+    real: np.ndarray
+
+
+def drawn(departure="none", strength=0.0, seed=0, groups=150, size=20, pi1=0.3, pi2=0.3):
+    setting = Setting(groups, size, 2, pi1, pi2, departure, strength, None, 1)
+    replicate = from_setting(setting, np.random.default_rng(seed))
+    data = replicate.data
+    return Data(data.z, data.spread(np.arange(data.group_count)), replicate.non_null)
+
+
+def concordant(seed, groups=300, size=16):
+    """Independent noise. Each active group has its own share of effects, their sign and their size."""
+    rng = np.random.default_rng(seed)
+    shares = np.where(rng.random(groups) < 0.3, rng.beta(0.7, 1.3, groups), 0)
+    effects = rng.choice([-1, 1], groups) * rng.uniform(1.5, 4, groups)
+    labels = np.repeat(np.arange(groups), size)
+    real = rng.random(len(labels)) < shares[labels]
+    return Data(real * effects[labels] + rng.standard_normal(len(labels)), labels, real)
+
+
+def scores_of(data, method=QUICK_EM, **model):
+    return gp.fit(data.z, data.groups, model=gp.Model(**model), method=method, threads=1).scores
+
+
+def false_share(chosen, real):
+    return np.sum(chosen & ~real) / max(np.sum(chosen), 1)
+
+
+def bh(z):
+    return stats.false_discovery_control(2 * stats.norm.sf(np.abs(z))) <= 0.05
+
+
+def is_kept(shares):
+    return np.mean(shares) <= 0.06 + 2 * stats.sem(shares)
+
+
+def codes(result):
+    return {notice.code: notice.message for notice in result.warnings if "converged" not in notice.code}
