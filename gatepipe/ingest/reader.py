@@ -142,7 +142,7 @@ def _duplicate_id_notices(table: Table, ids: pa.ChunkedArray, groups: pa.Chunked
     first = int(repeated.argmax())
     message = (
         f"An id repeats within its group in {table.count_rows(repeated)}: {shown(ids[first].as_py())} in "
-        f"{shown(groups[first].as_py())}. Each row counts as a separate test, so copies overstate a group's "
-        f"evidence. Remove the copies, or set {option('id')} to columns that tell the rows apart."
+        f"{shown(groups[first].as_py())}. Unless their statistics are equal too, such rows count as separate "
+        f"tests. Remove the copies, or set {option('id')} to columns that tell the rows apart."
     )
     return [Notice("duplicate_ids", message)]

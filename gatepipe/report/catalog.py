@@ -10,10 +10,10 @@ FIGURES = {
     "discoveries": "The discoveries of each method, and how many of them GATE 1 makes too.",
     "alpha_curves": "The discoveries of each method as the level alpha changes.",
     "overlap": "The percentage of each row's discoveries that the method in each column makes too.",
+    "shared_noise": "The spread of z within groups against independent noise, and the cost of the guard.",
     "density": "The observed z-scores, with the fitted density and its null and non-null parts.",
     "qq": "Quantiles of the observed z-scores and of the fitted model, against those of the null.",
     "group_spread": "The spread between groups, in the data and in data simulated from the fit.",
-    "shared_noise": "The spread of z within groups against independent noise, and the cost of the guard.",
     "traces": "The draws of each chain, in order.",
     "ranks": "Where each chain's draws rank among those of all chains.",
 }

@@ -39,7 +39,7 @@ def check_amount(layout: Layout) -> Iterator[Notice]:
 
 def check_statistics(z: Floats, fit: Fit) -> Iterator[Notice]:
     """`z` is as it was given."""
-    if fit.model.signed and z.min() >= 0:
+    if fit.model.signed and z.min() >= 0 and z.any():
         if z.max() <= 1 and len(z) >= 10:
             yield Notice(
                 "z_looks_like_p",

@@ -75,7 +75,8 @@ def _check_empirical_null(fit: Fit) -> Iterator[Notice]:
     if fit.model.null_model != "empirical":
         return
     mean, sd = fit.parameters.null_mean, fit.parameters.null_sd
-    if (mean, sd) == (0, 1):
+    # Without signs the sd is at least 1, so a narrow peak gives N(0, 1) too.
+    if (mean, sd) == (0, 1) and (fit.model.signed or central_normal(fit.scores.data.z, False)[1] > 1):
         cause = "too few of them look null to place one, so N(0, 1) was used in its stead"
     elif abs(mean) > FARTHEST_NULL or sd < _NARROWEST_NULL:
         cause = (

@@ -24,6 +24,7 @@ FORMS = [
     ("--estimate b --se s", Columns(estimate="b", se="s")),
     ("--p p --sign b", Columns(p="p", sign="b")),
     ("--neg-log10-p lp", Columns(neg_log10_p="lp")),
+    ("--control known", Columns(control="known")),
 ]
 
 
@@ -48,11 +49,16 @@ def test_every_file_option_has_its_flag():
 
 def test_analysis_flags_reach_the_settings():
     flags = "--alpha 1e-1 --eta 0.02 --max-lfdr 0.5 --seed 0 --alternative less --out o --name n"
+    flags += " --dependence ignore --pi2 by_group"
     settings = settings_for("a.csv", *flags.split(), "--null-model", "mean=-0.5, sd=1.2")
 
     assert vars(settings.levels) == {"alpha": 0.1, "eta": 0.02, "max_lfdr": 0.5}
     assert (settings.seed, str(settings.outdir)) == (0, "o")
     assert settings.datasets["n"].model.alternative == "less"
+    assert (settings.datasets["n"].model.dependence, settings.datasets["n"].model.pi2) == (
+        "ignore",
+        "by_group",
+    )
     assert settings.datasets["n"].model.null_model == {"mean": -0.5, "sd": 1.2}
 
 

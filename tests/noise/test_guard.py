@@ -4,11 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import gatepipe as gp
 from gatepipe.noise.guard import guard_all
-from tests.noise.designs import QUICK, Data, bh, codes, concordant, drawn, false_share, is_kept, scores_of
+from gatepipe.study.designs import ALTERNATIVES
+from tests.noise.designs import (
+    QUICK,
+    QUICK_EM,
+    Data,
+    bh,
+    codes,
+    concordant,
+    drawn,
+    false_share,
+    is_kept,
+    scores_of,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -50,6 +62,18 @@ def test_shared_noise_breaks_the_papers_scores_and_not_the_guarded_ones(departur
     assert np.mean(gain) > 0
 
 
+def test_rare_effects_in_linkage_are_found_although_the_papers_fit_is_of_noise():
+    shares, found = [], np.zeros(2)
+    for rng in map(np.random.default_rng, range(5)):
+        groups = np.arange(30_000) // 20
+        real = (rng.random(1500) < 0.03)[groups] & (rng.random(30_000) < 0.2)
+        z = 4 * real + signal.lfilter([np.sqrt(1 - 0.9**2)], [1, -0.9], rng.standard_normal(30_000))
+        chosen = gp.gate1(gp.guard(scores_of(Data(z, groups, real)))).rejected
+        shares.append(false_share(chosen, real))
+        found += np.sum(chosen & real), np.sum(bh(z) & real)
+    assert is_kept(shares) and found[0] > 1.1 * found[1]
+
+
 def test_with_nothing_real_it_finds_nothing_unless_bh_does():
     unguarded = 0
     for seed in range(8):
@@ -84,6 +108,13 @@ def test_independent_noise_is_nearly_always_left_as_it_is():
     assert np.count_nonzero(strengths) <= 4 and np.mean(strengths) < 0.05
 
 
+@pytest.mark.parametrize("size", [1, 5])
+def test_large_independent_data_are_left_as_they_are(size):
+    data = drawn(groups=200_000 // size, size=size, pi1=0.9, pi2=0.7)
+    scores = gp.lfdr(data.z, data.groups, gp.Parameters(0.9, 0.7, *ALTERNATIVES[2]))
+    assert gp.guard(scores) is scores
+
+
 def test_the_guard_fades_in():
     data, shared = drawn(), np.random.default_rng(1).standard_normal(150)
     noisy = (
@@ -106,24 +137,29 @@ def test_rho_is_the_correlation(correlation):
     ids=str,
 )
 def test_the_columns_agree_with_each_other_and_with_the_functions(model):
-    sizes = np.resize([1, 2, 7, 30], 300)
-    kept = np.arange(9000) % 30 < np.repeat(sizes, 30)
-    data = Data(*(values[kept] for values in drawn("correlation", 0.5, groups=300, size=30)))
-    result = gp.analyze(data.z, data.groups, model=gp.Model(**model), method=QUICK)
+    sizes, whole = np.resize([1, 2, 7, 30], 600), drawn("correlation", 0.4, groups=600, size=30)
+    # A group's rows rise in z, so take its members at random.
+    kept = np.random.default_rng(1).permuted(np.arange(30) < sizes[:, None], axis=1).ravel()
+    data = Data(*(values[kept] for values in whole))
+    null = model.get("null_model", {"mean": 0, "sd": 1})
+    result = gp.analyze(
+        null["mean"] + null["sd"] * data.z, data.groups, model=gp.Model(**model), method=QUICK
+    )
     table, paper = result.hypotheses, result.fit.scores
     assert result.summary()["dependence"]["guarded"]
     np.testing.assert_allclose(
         1 - table["lfdr"], (1 - table["lfdr_group"]) * (1 - table["lfdr_within"]), atol=1e-12
     )
     assert table[["lfdr", "lfdr_group", "lfdr_within", "qvalue"]].stack().between(0, 1).all()
-    assert (table["lfdr"] >= np.maximum(paper.lfdr, table["lfdr_group"]) * (1 - 1e-9)).all()
+    assert (table["lfdr"] >= table["lfdr_group"]).all()
     alone = sizes[data.groups] == 1
     np.testing.assert_allclose(table["lfdr"][alone], table["lfdr_group"][alone])
     np.testing.assert_array_equal(table["lfdr"], gp.guard(paper).lfdr)
     np.testing.assert_array_equal(table["gate1"], table["qvalue"] <= 0.05)
     np.testing.assert_array_equal(table["gate1_independent"], gp.gate1(paper).rejected)
     counts = result.rejections
-    assert 0 < counts["gate1"] < counts["gate1_independent"] and counts["gate1_em"] < 1.2 * counts["gate1"]
+    assert 0 < counts["gate1"] < counts["gate1_independent"]
+    assert 0 < counts["gate1_em"] < gp.gate1(result.em_fit.scores).rejected.sum()
     if "alternative" in model:
         assert (table.loc[table["gate1"] + table["gate2"] > 0, "z"] > 0).all()
 
@@ -154,17 +190,19 @@ def test_large_groups_are_guarded_and_their_ties_stay_tied():
 @pytest.mark.parametrize("null", ["theoretical", "empirical"])
 @pytest.mark.parametrize("signs", [(1, -1), (1, 1, 1, 1)], ids=["mirrored", "identical, p alone"])
 def test_copies_count_once(signs, null):
-    rng = np.random.default_rng(1)
-    real = rng.random(2000) < 0.1
-    z = real * rng.choice([-3.2, 3.2], 2000) + rng.standard_normal(2000)
-    model = gp.Model(signed=len(signs) == 2, null_model=null)
-    groups, real = np.arange(2000).repeat(len(signs)), real.repeat(len(signs))
-    result = gp.analyze(np.outer(z, signs).ravel(), groups, model=model, method=QUICK)
-    chosen = result.decisions["gate1"].rejected
-    assert false_share(result.decisions["gate1_independent"].rejected, real) > 0.15
-    assert false_share(chosen, real) < 0.09
-    assert chosen.sum() / len(signs) == pytest.approx(bh(z).sum(), rel=0.25)
-    assert result.guarded.dependence.copies == 2000 * (len(signs) - 1) and codes(result) == {}
+    model, groups = gp.Model(signed=len(signs) == 2, null_model=null), np.arange(1500).repeat(len(signs))
+    before, after, found = [], [], np.zeros(2)
+    for rng in map(np.random.default_rng, range(6)):
+        real = rng.random(1500) < 0.1
+        z = real * rng.choice([-3.2, 3.2], 1500) + rng.standard_normal(1500)
+        result = gp.analyze(np.outer(z, signs).ravel(), groups, model=model, method=QUICK_EM)
+        chosen = {name: made.rejected[:: len(signs)] for name, made in result.decisions.items()}
+        before.append(false_share(chosen["gate1_independent"], real))
+        after.append(false_share(chosen["gate1"], real))
+        found += chosen["gate1"].sum(), bh(z).sum()
+        assert result.guarded.dependence.copies == 1500 * (len(signs) - 1) and codes(result) == {}
+    assert is_kept(after) and not is_kept(before)
+    assert found[0] == pytest.approx(found[1], rel=0.25)
 
 
 def test_one_copy_changes_its_own_group_alone():

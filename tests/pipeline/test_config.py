@@ -30,7 +30,10 @@ def one(**entry):
 def test_config_yaml_states_the_librarys_defaults():
     settings = resolve(yaml.safe_load((bundle_root() / "config.yaml").read_text()))
     assert settings == resolve({})
-    assert (settings.datasets["example"].model, settings.datasets["example"].gibbs) == (Model(), Gibbs())
+    assert (settings.datasets["example"].model, settings.datasets["example"].gibbs) == (
+        Model(dependence="auto"),
+        Gibbs(),
+    )
 
 
 @pytest.mark.parametrize("section", SECTIONS)
@@ -62,12 +65,26 @@ def test_a_preset_is_valid_and_changes_something(preset):
     assert resolve(yaml.safe_load(preset.read_text())) != resolve({})
 
 
+@pytest.mark.parametrize(
+    ("entry", "dependence"),
+    [
+        ({"gibbs": {"variant": "published"}}, "ignore"),
+        ({"gibbs": {"scores": "plug_in"}}, "ignore"),
+        ({"gibbs": {"scores": "plug_in"}, "model": {"dependence": "auto"}}, "auto"),
+    ],
+)
+def test_the_papers_protocol_ignores_dependence_unless_told_otherwise(entry, dependence):
+    assert resolve(one(**entry)).config_of("mine")["model"]["dependence"] == dependence
+
+
 def test_a_dataset_overrides_single_settings():
     config = one(model={"priors": {"pi2": [2, 3]}, "null_model": {"mean": 1, "sd": 2}}, gibbs={"thin": 7})
     config |= {"model": {"components": 2, "priors": {"weights": 4}}, "gibbs": {"chains": 3}}
     dataset = resolve(config).datasets["mine"]
     priors = Priors(pi2=(2, 3), weights=4)
-    assert dataset.model == Model(components=2, null_model={"mean": 1, "sd": 2}, priors=priors)
+    assert dataset.model == Model(
+        components=2, null_model={"mean": 1, "sd": 2}, priors=priors, dependence="auto"
+    )
     assert dataset.gibbs == Gibbs(chains=3, thin=7)
 
 
@@ -89,7 +106,7 @@ def test_numbers_and_flags_are_read_from_text_and_names_are_not():
     settings = resolve(config)
     dataset = settings.datasets["007"]
     assert (settings.levels.alpha, settings.seed) == (0.001, 12345678901234567891)
-    assert dataset.model == Model(variance=1.5, priors=Priors(pi1=(1, 2)))
+    assert dataset.model == Model(variance=1.5, priors=Priors(pi1=(1, 2)), dependence="auto")
     assert dataset.gibbs == Gibbs(burn_in=10_000, thin=3, require_convergence=True)
     assert (dataset.columns.z, dataset.file.sheet) == ("2019", "2019")
     assert config["alpha"] == "1e-3"

@@ -4,6 +4,7 @@ import pytest
 
 from gatepipe.pipeline import stored
 from gatepipe.pipeline.arrays import read_arrays, write_arrays
+from gatepipe.pipeline.fit_files import read_grouped
 from gatepipe.pipeline.frames import read_frame, write_frame
 
 VALUES = np.random.default_rng(0).normal(size=5000)
@@ -52,3 +53,10 @@ def test_pickles_are_neither_written_nor_read(tmp_path):
     np.savez(tmp_path / "theirs.npz", objects=objects)
     with pytest.raises(stored.DamagedFileError, match="allow_pickle"):
         read_arrays(tmp_path / "theirs.npz")
+
+
+def test_grouped_data_of_the_first_release_open_whole(tmp_path):
+    arrays = {"offsets": [0, 1, 3], "z": [0.5, -1.0, 2.0], "rows": [2, 0, 1], "label_places": [1, 0]}
+    write_arrays(tmp_path / "grouped.npz", arrays, row_count=3, signed=True)
+    data, signed = read_grouped(tmp_path / "grouped.npz")
+    assert (data.by_row(data.z).tolist(), signed, data.from_controls) == ([-1.0, 2.0, 0.5], True, False)

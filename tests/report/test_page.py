@@ -32,7 +32,9 @@ def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, marku
     result = analysed(case)
     markup = markup_of(result)
     text = page_text(markup)
-    assert re.findall("<h2>(.*?)</h2>", markup) == QUESTIONS
+    assert re.findall("<h2>(.*?)</h2>", markup) == [
+        q for q in QUESTIONS if result.valid or "grouping" not in q
+    ]
     assert not re.search(r"\b(nan|inf|None)\b", text)
     assert "Simulated data" not in text
     first_section = page_text(markup.split('<section id="which">')[0])
@@ -41,6 +43,24 @@ def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, marku
     assert ("does not answer a warning" in text) == bool(result.warnings)
     assert ("No warnings" in text) == (not result.warnings)
     assert len(page_listing(markup)["hypotheses"]["id"]) == len(result.hypotheses)
+
+
+def test_a_page_that_is_not_valid_opens_by_saying_so_and_shows_no_gain_and_no_tick(markup_of):
+    result = analysed("not_valid")
+    text = page_text(markup_of(result))
+    assert text.index("not valid") < text.index("tested at") and "z_looks_unsigned" in text
+    assert repr(result).startswith("These results are not valid") and not result.summary()["valid"]
+    for shown in (text, repr(result), result._repr_html_()):
+        assert not re.search(r"✓|gain of|more discoveries than|expected to be false", shown)
+    assert "✓" in page_text(markup_of(analysed("plain")))
+
+
+def test_the_page_says_what_the_guard_found_and_cost(markup_of):
+    result = analysed("guarded")
+    first_section = page_text(markup_of(result).split('<section id="which">')[0])
+    cost = result.rejections["gate1_independent"] - result.rejections["gate1"]
+    assert f"share about {result.guarded.dependence.rho:.0%} of their noise" in first_section
+    assert f"cost {cost} of the" in first_section
 
 
 def test_the_page_holds_its_figures_and_refers_to_nothing_else(markup_of, blank_figures):

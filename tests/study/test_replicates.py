@@ -15,6 +15,7 @@ from gatepipe.study.designs import Replicate, from_fit, from_setting
 from gatepipe.study.measures import measure
 from gatepipe.study.plan import calibration_batches, grid_rows, study_batches, study_grids
 from gatepipe.study.setting import Setting, expand
+from gatepipe.study.shared_noise import SHARED_NOISE
 from gatepipe.study.summary import summarize
 
 PRESETS = Path(__file__).parents[2] / "workflow" / "presets"
@@ -47,6 +48,32 @@ def test_more_replicates_or_settings_keep_the_old_batches():
     assert old < set(plan(replicates=60))
     assert old < set(plan([GRID | {"name": "renamed", "pi1": [0.2, 0.5]}], replicates=20))
     assert old.isdisjoint(plan(replicates=20, gibbs=CHAINS | {"thin": 2}))
+
+
+def test_a_setting_keeps_the_key_and_the_seed_that_it_was_released_with():
+    (setting,) = expand({"name": "a", "groups": 40, "size": 10, "pi1": 0.5, "pi2": 0.5})
+    assert (setting.key, setting.data_key) == ("709ca4217e787e0d", 5631639077295640631)
+
+
+@pytest.mark.parametrize(
+    ("departure", "neighbours", "far_in_group"),
+    [("correlation", 0.6, 0.6), ("mixed_correlation", 0.6, 0.6), ("linkage", 0.6 * (5 / 6) ** 0.5, 0)],
+)
+def test_shared_noise_has_its_correlations(departure, neighbours, far_in_group):
+    shared = SHARED_NOISE[departure](np.full(20_000, 60), np.random.default_rng(1)).reshape(-1, 60)
+    noise = np.sqrt(0.6) * shared + np.sqrt(0.4) * np.random.default_rng(2).standard_normal(shared.shape)
+    # The squares of two normals have the square of their correlation, whatever its sign.
+    of_squares = np.corrcoef(noise.T**2)
+    assert noise.var() == pytest.approx(1, abs=0.02)
+    assert np.diagonal(of_squares, 1).mean() == pytest.approx(neighbours**2, abs=0.03)
+    assert np.diagonal(of_squares, 50).mean() == pytest.approx(far_in_group**2, abs=0.03)
+
+
+@pytest.mark.parametrize("more", [{}, {"signed": False}, {"controls": 500}], ids=str)
+def test_the_study_guards_gate_and_its_em_form(more):
+    grid = GRID | {"groups": 150, "size": 20, "pi1": 0.2, "departure": "correlation", "strength": 0.7} | more
+    fdr = run(grids=[grid], replicates=3).groupby("method")["fdr"].mean()
+    assert fdr[["gate1", "gate1_em"]].max() < 0.1 and fdr["gate1_independent"] > 0.2
 
 
 def test_batch_size_changes_nothing():
@@ -86,7 +113,9 @@ def test_measures_on_a_case_worked_by_hand():
     oracle = Scores(data, gp.Parameters(0.5, 0.5, [1], [2]), "two-sided", np.zeros(4), lfdr)
     non_null, chosen = np.array([[1, 0, 0, 0, 1, 1, 0, 0], [1, 1, 1, 0, 0, 0, 0, 0]], bool)
     decisions = Decisions(data, chosen, np.array([1, 1, 1, 0], bool))
-    assert measure(Replicate(oracle, non_null), decisions, lfdr + np.arange(8) / 10) == pytest.approx(
+    assert measure(
+        Replicate(oracle.data, oracle, non_null), decisions, lfdr + np.arange(8) / 10
+    ) == pytest.approx(
         {
             "fdr": 2 / 3,
             "posterior_fdr": 0.8 / 3,

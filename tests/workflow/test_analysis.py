@@ -15,6 +15,7 @@ import gatepipe as gp
 from gatepipe.pipeline.config import resolve
 from gatepipe.pipeline.paths import RESULT_FILES, bundle_root
 from gatepipe.report.catalog import FIGURES, FORMATS
+from tests.noise.designs import drawn
 
 
 def read_table(path):
@@ -120,3 +121,29 @@ def test_snakemakes_own_report_has_captions_and_categories(project):
     }
     assert "A row for each input row" in page
     assert FIGURES["qq"] in page
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(new_project, finished):
+    datasets = [{"name": "a", "source": "a.csv", "columns": {"control": "known"}}]
+    project = new_project(finished.config | {"datasets": datasets})
+    data, known = drawn("correlation", 0.5), np.random.default_rng(1).standard_normal(300)
+    tested, controls = (
+        pd.DataFrame({"z": data.z, "group": data.groups}),
+        pd.DataFrame({"z": known, "known": 1}),
+    )
+    pd.concat([tested, controls]).to_csv(project.folder / "a.csv", index=False)
+    said = " ".join(project.run().stdout.split())
+
+    settings = resolve(project.config).datasets["a"]
+    source = gp.read(project.folder / "a.csv", control="known")
+    result = gp.analyze(source, model=settings.model, method=settings.gibbs)
+    table, columns = (
+        read_table(project.results / "a" / "hypotheses.tsv"),
+        ["lfdr", "lfdr_group", "gate1", "gate2"],
+    )
+    pd.testing.assert_frame_equal(
+        table[columns], result.hypotheses[columns], check_dtype=False, check_exact=True
+    )
+    assert project.summary("a")["dependence"] == result.summary()["dependence"]
+    assert result.guarded.dependence.guarded and result.dependence_note in said and "300 controls" in said

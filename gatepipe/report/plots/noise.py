@@ -51,7 +51,7 @@ def spread_percentiles(scores: Scores) -> Floats:
 def _draw_cost(result: "Result", ax: Axes) -> None:
     names, labels, colors = zip(*_BARS, strict=True)
     counts = [result.rejections[name] for name in names]
-    bars = ax.barh(labels, counts, 0.7, color=colors)
+    bars = ax.barh(range(len(counts)), counts, 0.7, color=colors, tick_label=labels)
     ax.bar_label(bars, [f"{count:,}" for count in counts], padding=3, fontsize="small")
     ax.set(xlim=(0, 1.25 * max(*counts, 1)), ylim=(2.5, -0.5), xticks=[], xlabel="Discoveries")
     ax.tick_params(axis="y", length=0)
