@@ -64,7 +64,7 @@ def z_limits(scores: Scores) -> tuple[float, float]:
 
 def z_name(scores: Scores) -> str:
     name = "z" if scores.parameters.signed else "|z|"
-    return f"{name}, against the controls" if scores.data.from_controls else name
+    return f"rescaled {name}" if scores.data.from_controls else name
 
 
 def z_label(scores: Scores, z: Floats, limits: tuple[float, float], fate: str = "drawn at its edge") -> str:

@@ -9,7 +9,7 @@ from scipy.special import chdtr
 
 from gatepipe.model.data import Floats
 from gatepipe.model.scores import Scores
-from gatepipe.report.plots.axes import axes_or_new, count_ticks, explain_absence, legend_above
+from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
 from gatepipe.report.style import AMBER, BLUE, FAINT, INK
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ def shared_noise(result: "Result", ax: Axes | None = None) -> Axes:
     count_ticks(ax.yaxis)
     legend_above(ax)
     if result.valid:
-        _draw_cost(result, ax.inset_axes((0.3, -0.8, 0.7, 0.42)))
+        ax.set_ylim(0, 1.5 * counts.max())
+        _draw_cost(result, ax.inset_axes((0.42, 0.7, 0.58, 0.22)))
     return ax
 
 
@@ -53,6 +54,7 @@ def _draw_cost(result: "Result", ax: Axes) -> None:
     counts = [result.rejections[name] for name in names]
     bars = ax.barh(range(len(counts)), counts, 0.7, color=colors, tick_label=labels)
     ax.bar_label(bars, [f"{count:,}" for count in counts], padding=3, fontsize="small")
-    ax.set(xlim=(0, 1.25 * max(*counts, 1)), ylim=(2.5, -0.5), xticks=[], xlabel="Discoveries")
+    ax.set(xlim=(0, 1.25 * max(*counts, 1)), ylim=(2.5, -0.5), xticks=[])
+    ax.set_title("Discoveries", loc="left", pad=3, **NOTE)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "bottom"]].set_visible(False)
