@@ -37,7 +37,7 @@ def guard_all(fits: Sequence[Scores], *, apply: bool = True) -> tuple[list[Score
     """Look for shared noise under the first fit's null, and if `apply`, guard each fit of those data."""
     detection, data = Detection(fits[0]), fits[0].data
     strength, layout = detection.strength, detection.layout
-    copies = int(np.sum(~detection.distinct))
+    copies = int(detection.copies.sum())
     if not strength and not copies:
         return list(fits), Dependence()
 
@@ -100,11 +100,13 @@ def _guarded(scores: Scores, reading: _Reading, detection: Detection) -> Scores:
     heeded = np.interp(effects[0] / max(effects[1], 1e-9), _BORNE_OUT, (0, 1))
     floor, least = np.where(eligible, heeded, 1) * scores.overall, bh_adjusted(p_values(scores)).min()
     lifted = _lifted(reading, floor[distinct])[(np.cumsum(distinct) - 1)[detection.originals]]
-    overall = np.maximum(np.maximum(lifted, floor), least)
+    overall = np.where(detection.piled, 1.0, np.maximum(np.maximum(lifted, floor), least))
     # The reading is two-sided. Only a group's members can say whether its effects are on the side asked for.
-    group = reading.group if scores.alternative == "two-sided" else scores.data.min(overall)
+    group = scores.data.min(overall)
+    if scores.alternative == "two-sided":
+        group[scores.data.sum(distinct) > 0] = reading.group
     group = np.maximum(np.maximum(group, heeded * scores.group), least)
-    weights = np.where(detection.layout.sizes < scores.data.sizes, 1.0, detection.strength)
+    weights = np.where(scores.data.sum(detection.copies) > 0, 1.0, detection.strength)
     return Scores.like(
         scores,
         scores.group + weights * (group - scores.group),

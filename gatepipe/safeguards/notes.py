@@ -10,9 +10,12 @@ _RHO, _WIDENING, _SHIFT = 0.005, 0.02, 0.03
 
 
 def describe_sharing(found: Dependence) -> str:
+    copies = f"{found.copies:,} of the tests repeat another of their group" if found.copies else ""
+    if not found.strength:
+        return copies
     parts = [
         f"members of a group share about {found.rho:.0%} of their noise" if found.rho >= _RHO else "",
-        f"{found.copies:,} of the tests repeat another of their group" if found.copies else "",
+        copies,
         f"the null looks {found.null_width - 1:.0%} wider than assumed"
         if found.null_width >= 1 + _WIDENING
         else "",

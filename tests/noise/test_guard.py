@@ -214,6 +214,17 @@ def test_one_copy_changes_its_own_group_alone():
     assert np.flatnonzero(changed > 1e-12).tolist() == [149]
 
 
+@pytest.mark.parametrize("signed", [True, False])
+@pytest.mark.parametrize("correlation", [0, 0.5])
+def test_a_pile_of_p_equal_to_one_is_no_shared_noise_and_hides_none(correlation, signed):
+    data = drawn("correlation", correlation, groups=300)
+    piled = ~data.real & ((np.random.default_rng(1).random(6000) < 0.3) | (data.groups % 5 == 0))
+    (guarded,), found = guard_all([scores_of(data._replace(z=np.where(piled, 0, data.z)), signed=signed)])
+    assert found.rho == pytest.approx(correlation, abs=0.1) and found.guarded == bool(correlation)
+    chosen = gp.gate1(guarded).rejected
+    assert chosen.sum() > bh(data.z).sum() and false_share(chosen, data.real) < 0.08
+
+
 @pytest.mark.parametrize("decimals", [0, 1, 2, 3, 4])
 def test_ties_from_rounding_are_no_copies(decimals):
     data = drawn(pi2=0.7)
