@@ -17,6 +17,7 @@ _STARTS = 2
 # Fits this close in log-likelihood count as equal: so much, and so much more for each hypothesis.
 _TIE, _TIE_PER_ROW = 6.0, 0.002
 _FEWEST_NULLS = 0.02
+_LARGE_GROUP, _ANCHORING = 5, 0.25
 # The peak's sd may be too high: by chance, by this over the root of the rows; with effects, by this share.
 _ERROR, _BIAS = 2.0, 0.12
 
@@ -30,6 +31,14 @@ class _Trial:
     @property
     def nulls(self) -> float:
         return float(self.scores.overall.mean())
+
+    @property
+    def is_anchored(self) -> bool:
+        """Whether many of the rows are in groups that are large and clearly inactive."""
+        sizes = self.scores.data.sizes
+        return bool(
+            np.average((sizes >= _LARGE_GROUP) & (self.scores.group > 0.9), weights=sizes) > _ANCHORING
+        )
 
     @property
     def is_near(self) -> bool:
@@ -50,11 +59,13 @@ def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
         null = mean, max(sd, prior.min_null_sd)
         return _tried(replace(few, prior=prior._replace(free_null=False), null=null), rng)
 
-    # A narrow null with weak effects all round it fits any peak, so it must fit clearly better to be taken.
     width = peak[1] * (1 - _ERROR / np.sqrt(len(few.data.z)))
-    least = 1.0 if width >= 1 else min(width, (1 - _BIAS) * peak[1])
-    as_wide, narrower, near_zero = free(peak, max(width, least)), free(peak, least), free(THEORETICAL, least)
-    central, theoretical = as_wide if as_wide.fit > narrower.fit - _TIE else narrower, held(*THEORETICAL)
+    least = min(1.0, width, (1 - _BIAS) * peak[1])
+    central, near_zero, theoretical = free(peak, least), free(THEORETICAL, least), held(*THEORETICAL)
+    if not central.is_anchored:
+        # A narrow null with weak effects all round it fits any peak, so it must fit clearly better.
+        as_wide = free(peak, width)
+        central = as_wide if as_wide.fit > central.fit - _TIE else central
     best = max((central, near_zero), key=lambda trial: trial.fit)
     tie = _TIE + _TIE_PER_ROW * len(few.data.z)
     # A null that holds few of the rows must fit clearly better than N(0, 1) does.
