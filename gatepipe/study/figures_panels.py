@@ -19,6 +19,10 @@ _STRENGTH_LABELS = {
     "varying_pi2": "SD of logit π₂ between groups",
     "shifted_null": "Mean of the null",
     "correlation": "Correlation within groups",
+    "mixed_correlation": "Correlation within groups, of either sign",
+    "linkage": "Correlation within blocks",
+    "copies": "Share of copies",
+    "shared_factor": "Share of noise from one factor",
 }
 
 

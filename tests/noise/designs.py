@@ -36,6 +36,21 @@ def concordant(seed, groups=300, size=16):
     return Data(real * effects[labels] + rng.standard_normal(len(labels)), labels, real)
 
 
+COARSE = {
+    "one added": lambda hits, p: (hits + 1) / 101,
+    "with zeros": lambda hits, p: hits / 100,
+    "rounded": lambda hits, p: p.round(2),
+    "floor alone": lambda hits, p: np.maximum(p, 0.01),
+}
+
+
+def coarse(form, seed, pi1=0.3, pi2=0.7):
+    table = gp.simulate([20] * 150, gp.Parameters(pi1, pi2, [0.5, 0.5], [-3, 3]), seed=seed)
+    p = 2 * stats.norm.sf(table["z"].abs())
+    hits = np.random.default_rng([seed, 1]).binomial(100, p)
+    return Data(stats.norm.isf(COARSE[form](hits, p) / 2), table["group"], table["non_null"])
+
+
 def scores_of(data, method=QUICK_EM, **model):
     return gp.fit(data.z, data.groups, model=gp.Model(**model), method=method, threads=1).scores
 

@@ -9,7 +9,18 @@ import gatepipe as gp
 from gatepipe.ingest.controls import fit_controls
 from gatepipe.model.data import group_data
 from gatepipe.model.intervals import find_intervals
-from tests.noise.designs import QUICK, QUICK_EM, Data, bh, codes, drawn, false_share, is_kept, scores_of
+from tests.noise.designs import (
+    COARSE,
+    QUICK,
+    QUICK_EM,
+    bh,
+    coarse,
+    codes,
+    drawn,
+    false_share,
+    is_kept,
+    scores_of,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -122,21 +133,6 @@ def test_an_empirical_null_follows_the_peak_and_says_when_that_is_far(mean, sd, 
     assert null.null_mean == pytest.approx(mean, abs=0.1 * sd) and null.null_sd == pytest.approx(sd, rel=0.1)
     assert ("no_empirical_null" in codes(result)) == (mean > 1)
     assert result.summary()["plain_bh"] == bh(mean + sd * data.z).sum()
-
-
-COARSE = {
-    "one added": lambda hits, p: (hits + 1) / 101,
-    "with zeros": lambda hits, p: hits / 100,
-    "rounded": lambda hits, p: p.round(2),
-    "floor alone": lambda hits, p: np.maximum(p, 0.01),
-}
-
-
-def coarse(form, seed, pi1=0.3, pi2=0.7):
-    table = gp.simulate([20] * 150, gp.Parameters(pi1, pi2, [0.5, 0.5], [-3, 3]), seed=seed)
-    p = 2 * stats.norm.sf(table["z"].abs())
-    hits = np.random.default_rng([seed, 1]).binomial(100, p)
-    return Data(stats.norm.isf(COARSE[form](hits, p) / 2), table["group"], table["non_null"])
 
 
 @pytest.mark.parametrize("form", COARSE)
