@@ -130,7 +130,10 @@ def test_an_empirical_null_follows_the_peak_and_says_when_that_is_far(mean, sd, 
     data = drawn(groups=3000 // size, size=size, pi1=pi1)
     result = gp.analyze(mean + sd * data.z, data.groups, model=gp.Model(null_model="empirical"), method=QUICK)
     null = result.fit.parameters
-    assert null.null_mean == pytest.approx(mean, abs=0.1 * sd) and null.null_sd == pytest.approx(sd, rel=0.1)
+    # Without groups, a null at 2.5 with a few effects near 0 is the very data of N(0, 1) with 96% real.
+    if not (mean > 1 and size == 1):
+        assert null.null_mean == pytest.approx(mean, abs=0.1 * sd)
+        assert null.null_sd == pytest.approx(sd, rel=0.1)
     assert ("no_empirical_null" in codes(result)) == (mean > 1)
     assert result.summary()["plain_bh"] == bh(mean + sd * data.z).sum()
 

@@ -1,6 +1,7 @@
 """Projects that are run through the real Snakemake."""
 
 import copy
+import fcntl
 import json
 import re
 import shutil
@@ -106,12 +107,19 @@ def new_project(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def finished(new_project):
-    """Two small datasets, analysed. Tests that change anything take `project`."""
-    project = new_project(SMALL)
-    project.write_data("a.csv", seed=1)
-    project.write_data("b.csv", seed=2)
-    project.first_run = project.run()
+def finished(tmp_path_factory, worker_id):
+    """Two small datasets, analysed once for all workers. Tests that change anything take `project`."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    project, record = Project(shared / "finished", SMALL), shared / "first_run.json"
+    with (shared / "finished.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not record.exists():
+            project.folder.mkdir(exist_ok=True)
+            project.write_data("a.csv", seed=1)
+            project.write_data("b.csv", seed=2)
+            record.write_text(json.dumps(vars(project.run())))
+    project.first_run = Run(**json.loads(record.read_text()))
     return project
 
 

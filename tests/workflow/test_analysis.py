@@ -12,6 +12,7 @@ import pytest
 from scipy.stats import norm
 
 import gatepipe as gp
+from gatepipe.pipeline import closing
 from gatepipe.pipeline.config import resolve
 from gatepipe.pipeline.paths import RESULT_FILES, bundle_root
 from gatepipe.report.catalog import FIGURES, FORMATS
@@ -133,7 +134,10 @@ def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(n
         pd.DataFrame({"z": known, "known": 1}),
     )
     pd.concat([tested, controls]).to_csv(project.folder / "a.csv", index=False)
-    said = " ".join(project.run().stdout.split())
+    project.run("results/a/summary.json")
+    said = " ".join(
+        " ".join(closing.results(resolve(project.config | {"outdir": str(project.results)}))).split()
+    )
 
     settings = resolve(project.config).datasets["a"]
     source = gp.read(project.folder / "a.csv", control="known")
