@@ -58,7 +58,7 @@ PROCEDURES: dict[str, Procedure] = {
     "gbh_lsl": Procedure("GBH (LSL)", p_competitors.gbh_lsl, caveat=_SMALL_GROUPS),
     "bb": Procedure("BB", p_competitors.bb, guarded=True, selective=True, uses_eta=True),
     "bb_simes": Procedure("BB (Simes)", p_competitors.bb_simes, selective=True),
-    "tlta": Procedure("TLTA", lfdr_competitors.tlta),
+    "tlta": Procedure("TLTA", lfdr_competitors.tlta, caveat=_INDEPENDENT),
     "bh": Procedure("BH", p_competitors.bh),
     "gate1_independent": Procedure("GATE 1 (no guard)", _gate1, "gate1", caveat=_INDEPENDENT),
 }

@@ -1,5 +1,7 @@
 """Error rates of `pi2: by_group` and on coarse p-values: python -m tests.benchmarks.extensions"""
 
+import warnings
+
 import numpy as np
 from scipy import stats
 
@@ -17,6 +19,7 @@ def measure(label, datasets, **model):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # the chains are short
     for pi2 in ("shared", "by_group"):
         measure(f"Groups that differ, pi2 {pi2}", map(concordant, range(100)), pi2=pi2)
     for form in COARSE:
