@@ -12,27 +12,23 @@ rule all:
     """Analyse every dataset."""
     default_target: True
     input:
-        analyses,
-        index_page,
+        target("all"),
 
 
 rule study:
     """Simulate the settings of the `study` section, and measure each method's error rates."""
     input:
-        at("study/summary.tsv"),
-        at("study/figures"),
-        index_page,
+        target("study"),
 
 
 rule calibration:
     """Analyse every dataset, and check each method on data simulated from its fit."""
     input:
-        analyses,
-        index_page,
-        expand(at("{name}/calibration/summary.tsv"), name=settings.datasets),
+        target("calibration"),
 
 
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/decide.smk"
-include: "workflow/rules/present.smk"
 include: "workflow/rules/simulate.smk"
+include: "workflow/rules/present.smk"
+include: "workflow/rules/hooks.smk"

@@ -20,7 +20,7 @@ from gatepipe.model.spec import Model, check_alternative, check_null_for_control
 from gatepipe.noise.guard import guard_all, guard_fits
 from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import ALPHA, Levels
-from gatepipe.result import Result
+from gatepipe.report.shown import Analysis
 
 
 def analyze(
@@ -36,7 +36,7 @@ def analyze(
     method: Gibbs | EM | None = None,
     seed: int = SEED,
     threads: int | None = None,
-) -> Result:
+) -> Analysis:
     """Fit the model, and apply GATE 1, GATE 2 and their competitors.
 
     Give z-scores with a group label for each, or what `gatepipe.read` returns. alpha bounds the FDR, eta
@@ -49,7 +49,7 @@ def analyze(
     main = _fit(data, model, method, seed, threads)
     em = main if isinstance(main.method, EM) else _fit(data, model, EM(), seed, threads)
     guarded = guard_fits(main.scores, em.scores, main.model.dependence)
-    result = Result(dataset, main, em, levels, decide_all(main.scores, guarded, levels), guarded)
+    result = Analysis(dataset, main, em, levels, decide_all(main.scores, guarded, levels), guarded)
     _announce(result.warnings)
     return result
 

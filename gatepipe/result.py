@@ -128,13 +128,3 @@ class Result:
             "valid": self.valid,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }
-
-    def __repr__(self) -> str:
-        from gatepipe.report.text import result_text
-
-        return result_text(self)
-
-    def _repr_html_(self) -> str:
-        from gatepipe.report.text import result_html
-
-        return result_html(self)

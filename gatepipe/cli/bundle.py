@@ -3,8 +3,8 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+from gatepipe.config.paths import bundle_root
 from gatepipe.model.messages import InputError
-from gatepipe.pipeline.paths import bundle_root
 
 # Where `gatepipe init` puts the copies that a user may edit.
 OWN_PROFILES = Path("profiles")

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 from gatepipe.cli.bundle import OWN_PROFILES
-from gatepipe.pipeline.paths import bundle_root
+from gatepipe.config.paths import bundle_root
 
 _SNAKEFILE = '''\
 """Runs the installed gatepipe workflow with the settings in config.yaml. Add your own rules below."""

@@ -11,15 +11,17 @@ import yaml
 
 from gatepipe.cli.arguments import split_at_dashes
 from gatepipe.cli.bundle import find_profile
+from gatepipe.cli.earlier_results import check_name_is_free
 from gatepipe.cli.launch import Outcome, run_snakemake
 from gatepipe.cli.passthrough import Passthrough, read_passthrough
 from gatepipe.cli.run_config import Config, config_files, load, merged, with_flags
 from gatepipe.cli.terminal import printable, show_error
 from gatepipe.cli.transcript import Transcript, split_errors
+from gatepipe.config.paths import SCRATCH, bundle_root
+from gatepipe.config.schema import own_keys
+from gatepipe.config.settings import Settings, resolve
 from gatepipe.model.messages import InputError
-from gatepipe.pipeline import closing
-from gatepipe.pipeline.config import Settings, resolve
-from gatepipe.pipeline.paths import bundle_root
+from gatepipe.pipeline import closing, cluster
 
 _LINES_OF_CONTEXT = 30
 
@@ -28,10 +30,14 @@ def run(arguments: Namespace) -> int:
     passthrough = read_passthrough(arguments.snakemake)
     files = config_files(arguments, passthrough)
     written = merged(*map(load, files))
+    if Path("Snakefile").is_file() and Path.cwd() != bundle_root():
+        written = own_keys(written)  # The rest are for the user's own rules.
     config = merged(with_flags(written, arguments), passthrough.config)
     settings = _checked(config, written, files)
     if arguments.file is not None:
         _check_exists(settings)
+        if arguments.name is None:
+            check_name_is_free(settings)
 
     options = _where_to_run(arguments, passthrough)
     options += ["--snakefile", str(bundle_root() / "Snakefile"), "--configfile", str(_save(config))]
@@ -41,6 +47,7 @@ def run(arguments: Namespace) -> int:
         outcome = run_snakemake([*before, *options, *targets], transcript)
 
     if outcome.signal:
+        cluster.cancel_abandoned()
         print("gatepipe: Stopped. The same command goes on from here.", file=sys.stderr)
         return 128 + outcome.signal
     if outcome.status:
@@ -49,7 +56,7 @@ def run(arguments: Namespace) -> int:
     lines = outcome.lines
     if not lines and transcript.up_to_date and not passthrough.partial:
         # With no job to run, the workflow prints nothing.
-        lines = closing.results(settings, passthrough.targets)
+        lines = closing.results(settings, settings.outdir, passthrough.targets or ["all"])
     _show(lines)
     if not (lines or passthrough.verbose):
         # Snakemake was asked for something else, such as one file, --lint or --report.
@@ -90,7 +97,7 @@ def _where_to_run(arguments: Namespace, passthrough: Passthrough) -> list[str]:
 def _save(config: Config) -> Path:
     """Put the config where cluster jobs can read it, under a name that no other config shares."""
     text = yaml.safe_dump(config, sort_keys=False)
-    path = Path(".snakemake", "gatepipe", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml")
+    path = SCRATCH / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
     path.parent.mkdir(parents=True, exist_ok=True)
     # Written aside, since the jobs of an earlier run may be reading it.
     with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:

@@ -10,10 +10,10 @@ import yaml
 
 from gatepipe.cli.bundle import find_config
 from gatepipe.cli.passthrough import Passthrough
+from gatepipe.config.paths import RESERVED_NAMES
+from gatepipe.config.settings import EXAMPLE
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.model.messages import InputError
-from gatepipe.pipeline.config import EXAMPLE
-from gatepipe.pipeline.paths import RESERVED_NAMES
 
 Config = dict[str, Any]
 

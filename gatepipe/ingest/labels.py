@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gatepipe.ingest.columns import Columns, option
-from gatepipe.ingest.table import Table
+from gatepipe.ingest.files.table import Table
 from gatepipe.model.messages import InputError
 
 SEPARATOR = "|"

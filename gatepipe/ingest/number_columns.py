@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gatepipe.ingest.columns import option
-from gatepipe.ingest.header import fold
+from gatepipe.ingest.files.header import fold
+from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.labels import as_text
-from gatepipe.ingest.table import Table
 from gatepipe.model.messages import InputError
 
 MISSING_WORDS = (

@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from gatepipe.ingest.columns import Columns, FileOptions, option
 from gatepipe.ingest.dataset import Dataset, check_controls
-from gatepipe.ingest.formats import Format, detect_format
+from gatepipe.ingest.files.formats import Format, detect_format
+from gatepipe.ingest.files.table import Table, listed, shown
+from gatepipe.ingest.files.text import read_text
 from gatepipe.ingest.labels import control_marks, group_labels, id_labels, lookalike_pair, repeated_ids
-from gatepipe.ingest.table import Table, listed, shown
-from gatepipe.ingest.text import read_text
 from gatepipe.ingest.z_scores import z_scores
 from gatepipe.model.messages import InputError, Notice
 
@@ -70,15 +70,15 @@ def _read_table(path: Path, columns: Columns, options: FileOptions) -> Table:
     # Each binary format needs a library that is slow to import.
     match detect_format(path):
         case Format.WORKBOOK:
-            from gatepipe.ingest.workbook import read_workbook
+            from gatepipe.ingest.files.workbook import read_workbook
 
             return read_workbook(path, columns, options)
         case Format.PARQUET:
-            from gatepipe.ingest.parquet import read_parquet
+            from gatepipe.ingest.files.parquet import read_parquet
 
             return read_parquet(path, columns)
         case Format.R:
-            from gatepipe.ingest.r_file import read_r_file
+            from gatepipe.ingest.files.r_file import read_r_file
 
             return read_r_file(path, columns, options)
         case Format.TEXT:

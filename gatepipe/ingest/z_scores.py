@@ -3,8 +3,8 @@
 import numpy as np
 
 from gatepipe.ingest.columns import Columns, option
+from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.number_columns import NumberColumns
-from gatepipe.ingest.table import Table, listed
 from gatepipe.ingest.tails import cap_infinite, z_from_log_p, z_from_t
 from gatepipe.model.messages import InputError, Notice
 

@@ -1,1 +1,1 @@
-"""What the Snakemake workflow needs: configuration, stored formats and jobs."""
+"""What the workflow needs and Snakemake lacks."""

@@ -5,50 +5,36 @@ import textwrap
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from gatepipe.config.paths import AYP_COMPARISON, HIDDEN, INDEX, STUDY
+from gatepipe.config.settings import EXAMPLE, Settings
 from gatepipe.model.messages import INVALIDATING, NOT_VALID
-from gatepipe.pipeline.config import EXAMPLE, Settings
-from gatepipe.pipeline.paths import AYP_COMPARISON, INDEX, STUDY, bookkeeping
-from gatepipe.pipeline.plan import Plan
-from gatepipe.pipeline.recipes import recorded_key
-from gatepipe.pipeline.stored import read_json
 from gatepipe.pipeline.terminal import error_line
+from gatepipe.store.versions import read_json
 
 _WIDTH = 100
 
 
-def results(settings: Settings, targets: Collection[str] = ()) -> list[str]:
-    """What a finished run found, and where it is. Raises InputError if a summary is damaged."""
-    outdir = settings.outdir
+def results(settings: Settings, outdir: Path, targets: Collection[str]) -> list[str]:
+    """What the targets found, and where it is. Options such as --until end a run short of them."""
     lines: list[str] = []
-    if not targets or {"all", "calibration"} & set(targets):
-        for name in settings.datasets:
-            lines += _analysis(settings, name)
+    for name in settings.datasets if {"all", "calibration"} & set(targets) else ():
+        if _is_newest(outdir / name / "report.html"):
+            lines += _analysis(settings, outdir / name)
             if "calibration" in targets:
                 lines += [f"  {line}" for line in _simulation("Calibration", outdir / name / "calibration")]
-        if settings.ayp_followup:
-            lines.append(f"Comparison with the paper: {outdir / AYP_COMPARISON}")
-    if STUDY in targets:
+            lines += _notes([outdir / name], "remarks")
+    if lines and settings.ayp_followup:
+        lines.append(f"Comparison with the paper: {outdir / AYP_COMPARISON}")
+    if STUDY in targets and _is_newest(outdir / STUDY / "summary.tsv"):
         lines += _simulation("Study", outdir / STUDY)
-    if lines and recorded_key(outdir, outdir / INDEX):
+    if lines and (outdir / INDEX).exists():
         lines.append(f"Index: {outdir / INDEX}")
     return lines
 
 
-def after_success(plan: Plan, targets: Collection[str]) -> list[str]:
-    reached = [target for target in targets or ["all"] if plan.has_reached(target)]
-    if not reached:
-        return []
-    return results(plan.settings, reached) + [
-        f"Note: {folder} is out of date, so the report leaves it out. The target `calibration` renews it."
-        for folder in plan.outdated_calibrations()
-    ]
-
-
-def failures(outdir: Path, parts: Iterable[str]) -> list[str]:
-    """The messages that failed jobs left in these parts of the output folder, each once."""
-    notes = (note for part in sorted(parts) for note in sorted(bookkeeping(outdir, part).glob("errors/*")))
-    messages = dict.fromkeys(note.read_text(encoding="utf-8", errors="replace") for note in notes)
-    return [error_line(message) for message in messages if message]
+def failures(folders: Iterable[Path]) -> list[str]:
+    """The messages that failed jobs left, each once."""
+    return [error_line(message) for message in _notes(folders, "errors")]
 
 
 def show(lines: list[str]) -> None:
@@ -57,9 +43,18 @@ def show(lines: list[str]) -> None:
         print(*lines, sep="\n", flush=True)
 
 
-def _analysis(settings: Settings, name: str) -> Iterator[str]:
-    folder = settings.outdir / name
-    summary = read_json(folder / "summary.json")
+def _is_newest(result: Path) -> bool:
+    earlier = [*result.parent.glob("work/*.*"), *result.parent.glob("summary.*")]
+    return result.exists() and all(file.stat().st_mtime <= result.stat().st_mtime for file in earlier)
+
+
+def _notes(folders: Iterable[Path], kind: str) -> list[str]:
+    notes = sorted(note for folder in folders for note in folder.glob(f"{HIDDEN}/{kind}/*"))
+    return list(filter(None, dict.fromkeys(note.read_text("utf-8", "replace") for note in notes)))
+
+
+def _analysis(settings: Settings, folder: Path) -> Iterator[str]:
+    name, summary = folder.name, read_json(folder / "summary.json")
     found = summary["rejections"]
     groups = {method: summary[method]["groups"] for method in ("gate1", "gate2")}
     simulated = " (simulated data)" if settings.datasets[name].source == EXAMPLE else ""

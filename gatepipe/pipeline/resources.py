@@ -1,20 +1,23 @@
 """The threads, memory and time that each job asks for, from the size of its data."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
 
-from gatepipe.pipeline.config import DatasetSettings, Settings
-from gatepipe.pipeline.plan import Task
-from gatepipe.pipeline.stored import DamagedFileError, read_json
+from gatepipe.config.settings import Settings
+from gatepipe.ingest.files.formats import estimated_rows
+from gatepipe.model.messages import InputError
+from gatepipe.store.versions import read_json
 from gatepipe.study.plan import estimated_seconds
 
 _ROWS_PER_THREAD = 100_000
 _MOST_THREADS = 4
-_THREADED = ("gibbs_chain", "score")
 _START_MINUTES = 5  # imports from a network disk, and compiling the sampler
-# Fewer than a row of a real file takes, so that a guess from the file's size errs on the large side.
-_BYTES_PER_ROW = 12
 _UNSEEN_ROWS = 100_000
+_estimated_rows = cache(estimated_rows)
 
 
 @dataclass(frozen=True)
@@ -47,47 +50,38 @@ _SECONDS_PER_SWEEP = 0.1  # of a million rows, with four components
 _MB_PER_BATCH = 2  # of the study's rows, while they are summarised
 
 
-@dataclass(frozen=True)
-class Request:
-    threads: int
-    mem_mb: int
-    runtime: int  # minutes
+def threads_for(rows: int) -> int:
+    return min(max(rows // _ROWS_PER_THREAD, 1), _MOST_THREADS)
 
 
-def request(settings: Settings, task: Task, attempt: int = 1) -> Request:
-    """A job that is tried again asks for twice the memory and time, then three times, and so on."""
-    cost = _COSTS.get(task.step, _OTHER)
-    rows = _rows(settings, task) if task.name else 0
-    mem_mb = cost.base_mb + cost.mb * rows / 1e6
-    minutes = cost.minutes * rows / 1e6
-    match task.step:
+def memory_mb(settings: Settings, step: str, rows: int) -> int:
+    cost = _COSTS.get(step, _OTHER)
+    batches = len(settings.study_batches) if step == "study_summary" else 0
+    return math.ceil(cost.base_mb + cost.mb * rows / 1e6 + _MB_PER_BATCH * batches)
+
+
+def minutes(settings: Settings, step: str, wildcards: Any, rows: int) -> int:
+    needed = _START_MINUTES + _COSTS.get(step, _OTHER).minutes * rows / 1e6
+    match step:
         case "gibbs_chain":
-            minutes += _chain_minutes(settings.datasets[task.name], rows)
+            dataset = settings.datasets[wildcards.name]
+            sweeps = dataset.gibbs.burn_in + dataset.gibbs.draws * dataset.gibbs.thinning(max(rows, 1))
+            needed += sweeps * _SECONDS_PER_SWEEP / 60 * rows / 1e6 * max(dataset.model.components / 4, 1)
         case "calibration_batch":
-            minutes += 4 * estimated_seconds(settings.calibration_batches[task.batch], rows) / 60
+            needed += 4 * estimated_seconds(settings.calibration_batches[wildcards.batch], rows) / 60
         case "study_batch":
-            minutes += 4 * estimated_seconds(settings.study_batches[task.batch]) / 60
+            needed += 4 * estimated_seconds(settings.study_batches[wildcards.batch]) / 60
         case "study_summary":
-            mem_mb += _MB_PER_BATCH * len(settings.study_batches)
-            minutes += len(settings.study_batches) / 200
-    threads = min(max(rows // _ROWS_PER_THREAD, 1), _MOST_THREADS) if task.step in _THREADED else 1
-    return Request(threads, attempt * math.ceil(mem_mb), attempt * math.ceil(_START_MINUTES + minutes))
+            needed += len(settings.study_batches) / 200
+    return math.ceil(needed)
 
 
-def _chain_minutes(dataset: DatasetSettings, rows: int) -> float:
-    sweeps = dataset.gibbs.burn_in + dataset.gibbs.draws * dataset.gibbs.thinning(max(rows, 1))
-    return sweeps * _SECONDS_PER_SWEEP / 60 * rows / 1e6 * max(dataset.model.components / 4, 1)
-
-
-def _rows(settings: Settings, task: Task) -> int:
+def rows_of(source: Path | None, counts: Path | None) -> int:
     """Snakemake asks again when a job is ready to start, by when ingest has counted the rows."""
-    if task.step != "ingest":
-        try:
-            return int(read_json(settings.outdir / task.name / "work" / "counts.json")["rows"])
-        except (DamagedFileError, OSError):
-            pass
-    path = settings.datasets[task.name].path
-    try:
-        return path.stat().st_size // _BYTES_PER_ROW if path else _UNSEEN_ROWS
-    except OSError:
-        return 0
+    with suppress(InputError, OSError):
+        if counts:
+            return int(read_json(counts)["rows"])
+    with suppress(InputError, OSError):
+        if source:
+            return _estimated_rows(source)
+    return _UNSEEN_ROWS

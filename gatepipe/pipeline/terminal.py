@@ -30,18 +30,12 @@ def say(line: str) -> None:
         sys.stderr.flush()
 
 
-class Progress:
+def show_progress(label: str, steps: Iterator[int], total: int) -> None:
     """A line now and then. Jobs share a terminal or write to a log, so a redrawn bar will not do."""
-
-    def __init__(self, label: str, done: int, total: int) -> None:
-        self._label, self._first, self._total = label, done, total
-        self._started = self._shown = time.monotonic()
-
-    def update(self, done: int) -> None:
-        now = time.monotonic()
-        if now - self._shown < _PROGRESS_SECONDS or not self._first < done < self._total:
-            return
-        self._shown = now
-        seconds = (now - self._started) * (self._total - done) / (done - self._first)
-        left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"
-        say(f"gatepipe: {self._label}: {done / self._total:.0%}, about {left} left")
+    first = next(steps, total)
+    started = shown = time.monotonic()
+    for done in steps:
+        if (now := time.monotonic()) - shown >= _PROGRESS_SECONDS:
+            shown, seconds = now, (now - started) * (total - done) / (done - first)
+            left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"
+            say(f"gatepipe: {label}: {done / total:.0%}, about {left} left")

@@ -6,7 +6,7 @@ import numpy as np
 
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
-from gatepipe.ingest.table import shown
+from gatepipe.ingest.files.table import shown
 from gatepipe.model.messages import Notice
 from gatepipe.model.p_values import tail_areas
 from gatepipe.model.scores import Scores

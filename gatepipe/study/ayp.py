@@ -8,7 +8,7 @@ import pandas as pd
 
 from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
-from gatepipe.report.style import save_figure, styled
+from gatepipe.report.plots.style import save_figure, styled
 from gatepipe.result import Result
 from gatepipe.study.ayp_figures import density_figure, districts_figure, followup_figure
 

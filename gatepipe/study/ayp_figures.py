@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import gaussian_kde
 
-from gatepipe.report.fitted import FittedMixture
-from gatepipe.report.style import AMBER, BLUE, FAINT, GREEN, INK, METHOD_STYLES, RED, RULE, new_figure
+from gatepipe.report.content.fitted import FittedMixture
+from gatepipe.report.plots.style import AMBER, BLUE, FAINT, GREEN, INK, METHOD_STYLES, RED, RULE, new_figure
 from gatepipe.result import Result
 
 FOLLOWUP_METHODS = ("gate1", "gate1_em", "gbh_tst", "sc")

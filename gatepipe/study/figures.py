@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from gatepipe.report.lettering import literal
-from gatepipe.report.style import METHOD_STYLES, MUTED, new_figure, save_figure, styled
+from gatepipe.report.plots.lettering import literal
+from gatepipe.report.plots.style import METHOD_STYLES, MUTED, new_figure, save_figure, styled
 from gatepipe.study.figures_panels import STANDARD_ERRORS, Measure, draw_curves, draw_dots, share_log_scale
 
 FDR = Measure("fdr", "FDR", selective=False, bounded_by_alpha=True)

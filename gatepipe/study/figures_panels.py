@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report.style import INK, METHOD_STYLES
+from gatepipe.report.plots.style import INK, METHOD_STYLES
 
 STANDARD_ERRORS = 2
 _X_LABELS = {"pi1": "π₁", "lambda": "λ", "eta": "η"}

@@ -6,3 +6,5 @@ rerun-incomplete: true
 nolock: true
 # The default scheduler starts a solver for each decision, which takes longer than our small jobs.
 scheduler: greedy
+# A source with a new date and the same contents reruns nothing, however large it is.
+max-checksum-file-size: 100GB

@@ -27,7 +27,7 @@ RUN = ("run", FILE, "--group", "district", "--id", "school", "--z", "z", "--out"
 
 class Installation:
     def __init__(self, folder):
-        self.prefix, self.work, self.cache = folder / "env", folder / "my project", folder / "cache"
+        self.prefix, self.work, self.cache = folder / "my env", folder / "my project", folder / "cache"
         self.work.mkdir()
         self.env = {
             "PATH": os.defpath,

@@ -1,5 +1,6 @@
 """The command up to the point where Snakemake starts, and from the point where it ends."""
 
+import hashlib
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import yaml
 from gatepipe.cli import bundle, run
 from gatepipe.cli.launch import Outcome
 from gatepipe.cli.main import main
+from gatepipe.store.versions import encode_header
 
 
 class StandIn:
@@ -157,3 +159,30 @@ def test_a_part_of_the_workflow_being_up_to_date_shows_no_results(arguments, sna
     snakemake.outcome, snakemake.stderr = Outcome(0, [], None), ["Nothing to be done."]
     assert main(["run", "--", *arguments.split()]) == 0
     assert capsys.readouterr() == ("", "Nothing to be done.\n")
+
+
+def test_the_keys_of_a_users_own_rules_are_left_out_but_only_if_there_are_any(snakemake):
+    Path("config.yaml").write_text("alpha: 0.2\nsamples: [x]")
+    assert main(["run"]) == 1
+    Path("Snakefile").touch()
+    assert (main(["run"]), snakemake.config) == (0, {"alpha": 0.2})
+
+
+@pytest.mark.parametrize("from_release", [True, False])
+def test_another_file_of_the_same_name_does_not_replace_the_results(from_release, snakemake, capsys):
+    for folder in ("liver", "brain", "moved", "results/de/work"):
+        Path(folder).mkdir(parents=True)
+    for folder, text in (("liver", "edited"), ("brain", "other"), ("moved", "first")):
+        Path(folder, "de.csv").write_text(text)
+    source = {
+        "source": "liver/de.csv" if from_release else "de.csv",
+        "sha256": hashlib.sha256(b"first").hexdigest(),
+    }
+    Path("results/de/summary.json").write_bytes(encode_header({"provenance": {"input": source}}))
+    counts = {} if from_release else {"source": "../../liver/de.csv"}
+    Path("results/de/work/counts.json").write_bytes(encode_header(counts))
+
+    assert (main(["run", "brain/de.csv"]), snakemake.arguments) == (1, None)
+    assert "--name" in capsys.readouterr().err
+    for allowed in ("liver/de.csv", "./brain/../liver/de.csv", "moved/de.csv", "brain/de.csv --name de"):
+        assert main(["run", *allowed.split()]) == 0

@@ -4,8 +4,8 @@ import pytest
 
 from gatepipe.cli.arguments import parse_arguments
 from gatepipe.cli.run_config import with_flags
+from gatepipe.config.settings import resolve
 from gatepipe.ingest.columns import Columns, FileOptions
-from gatepipe.pipeline.config import resolve
 
 
 def settings_for(*argv, config=None):

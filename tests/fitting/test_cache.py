@@ -1,6 +1,9 @@
 import os
+import resource
 import subprocess
 import sys
+
+import pytest
 
 from gatepipe.fitting.kernels import jit
 
@@ -30,3 +33,29 @@ def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert jit.cache_folder.__wrapped__() is None
+
+
+def doubled(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_an_empty_cache_file_is_replaced(damaged, tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    jit.entry_point(doubled)(1)
+    (file,) = tmp_path.rglob(damaged)
+    file.write_bytes(b"")
+    assert jit.entry_point(doubled)(2) == 4
+    again = jit.entry_point(doubled)
+    assert (again(3), sum(again.stats.cache_hits.values())) == (6, 1)
+
+
+def test_a_cache_with_no_room_is_done_without(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    function, limits = jit.entry_point(doubled), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        answer = function(2)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (answer, list(tmp_path.rglob("*.nbc"))) == (4, [])

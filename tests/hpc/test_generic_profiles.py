@@ -10,6 +10,8 @@ import sys
 import pytest
 
 from gatepipe.cli.bundle import profiles
+from gatepipe.cli.main import main
+from gatepipe.pipeline.cluster import script
 
 ONE_JOB = """
 rule work:
@@ -32,7 +34,7 @@ SUBMISSIONS = {
         "bsub",
         "export LSB_JOBID=41",
         "Job <41> is submitted to default queue <normal>.",
-        ["3000MB", "90", "span[hosts=1] rusage[mem=3000MB]"],
+        ["3000MB", "90", "span[hosts=1] rusage[mem=3000MB/job]"],
     ),
 }
 
@@ -62,6 +64,7 @@ def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands
         command,
     )
     (tmp_path / "Snakefile").write_text(ONE_JOB)
+    main(["init"])
 
     done = subprocess.run(
         [
@@ -69,7 +72,8 @@ def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands
             "-m",
             "snakemake",
             "--profile",
-            profiles()[name],
+            f"profiles/{name}",
+            "--directory=my work",
             "--seconds-between-status-checks=1",
         ],
         capture_output=True,
@@ -78,8 +82,8 @@ def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands
     )
 
     assert done.returncode == 0, done.stderr
-    assert (tmp_path / "done.txt").read_text().strip() == str(tmp_path)
-    assert set(wanted) <= set((tmp_path / "asked").read_text().splitlines())
+    assert (tmp_path / "my work" / "done.txt").read_text().strip() == str(tmp_path / "my work")
+    assert set(wanted) <= set((tmp_path / "my work" / "asked").read_text().splitlines())
 
 
 def status(name, job="41"):
@@ -128,3 +132,43 @@ def test_an_exit_status_decides_and_is_not_left_for_a_later_job_of_that_number(
 
     assert status("pbs", "41.head") == expected
     assert not record.exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "reply"),
+    [
+        ("sge", "job_number: 41\nerror reason    1:   cannot change to the directory"),
+        ("sge", "job-ID prior name user state\n  40 0.5 gatepipe me r\n  41 0.5 gatepipe me Eqw 12/24/2026"),
+        ("lsf", "UNKWN"),
+        ("lsf", "ZOMBI"),
+    ],
+)
+def test_a_job_that_will_never_end_is_cancelled_and_fails(name, reply, commands, tmp_path):
+    commands(f"echo '{reply}'", "qstat", "bjobs")
+    commands('echo "$@" > cancelled', "qdel", "bkill")
+    assert (status(name), (tmp_path / "cancelled").read_text()) == ("failed", "41\n")
+
+
+def test_a_job_on_another_slurm_cluster_is_asked_for_and_cancelled_there(commands, tmp_path):
+    commands('case "$*" in *"--jobs=41 --clusters=far") echo "CLUSTER: far"; echo TIMEOUT; esac', "squeue")
+    commands('echo "$@" >> cancelled', "scancel")
+    assert status("sbatch", "41;far") == "failed"
+    subprocess.check_call([profiles()["sbatch"] / "cancel.sh", "41;far", "42"])
+    assert (tmp_path / "cancelled").read_text() == "--clusters=far 41\n42\n"
+
+
+@pytest.mark.parametrize(
+    ("state", "second", "cancelled"), [("PEND", "1", False), ("RUN", "2", True), ("DONE", "2", False)]
+)
+def test_only_a_job_that_is_still_queued_is_taken_over(state, second, cancelled, commands, tmp_path):
+    commands('echo >> count; echo "Job <$(grep -c "" count)> is submitted."', "bsub")
+    commands(f"echo {state}", "bjobs")
+    commands("touch cancelled", "bkill")
+
+    def submit(*outputs):
+        words = [script("shared/submit.sh"), script("lsf/status.sh"), *outputs, "--", "bsub"]
+        return subprocess.check_output(words, text=True).strip()
+
+    assert [submit("a", "b c"), submit("b c", "a")] == ["1", second]
+    assert (tmp_path / "cancelled").exists() == cancelled
+    assert submit("other") != second

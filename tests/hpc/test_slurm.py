@@ -1,6 +1,9 @@
 """The workflow on a real SLURM, through its plugin and through cluster-generic."""
 
 import json
+import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -40,7 +43,9 @@ def cluster():
 def gatepipe_run(folder, *arguments, env=None):
     (folder / "config.yaml").write_text(json.dumps(CONFIG))
     command = [sys.executable, "-m", "gatepipe", "run", *arguments]
-    with subprocess.Popen(command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True, start_new_session=True
+    ) as process:
         try:
             yield process
         finally:
@@ -119,9 +124,47 @@ def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tab
     assert tables(tmp_path) == local_tables
 
 
-def test_ctrl_c_cancels_the_submitted_jobs(cluster, tmp_path):
-    with cluster.paused(), gatepipe_run(tmp_path, "--profile", "sbatch", env=cluster.env) as process:
+PROFILES = {"sbatch": (), "slurm": NO_ACCOUNTING}
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_ctrl_c_during_a_status_round_cancels_the_submitted_jobs(profile, cluster, tmp_path):
+    # While this squeue runs, Snakemake believes that it has no jobs.
+    slow = 'case "$*" in *--states=all*) touch asking; sleep 4; esac'
+    (tmp_path / "squeue").write_text(f'#!/bin/sh\n{slow}\nexec {shutil.which("squeue")} "$@"')
+    (tmp_path / "squeue").chmod(0o755)
+    env = cluster.env | {"PATH": f"{tmp_path}:{cluster.env['PATH']}"}
+    arguments = ("--profile", profile, "--", QUICK, *PROFILES[profile])
+    with cluster.paused(), gatepipe_run(tmp_path, *arguments, env=env) as process:
         wait_until(lambda: cluster.jobs("pending"), "a submission")
+        (tmp_path / "asking").unlink(missing_ok=True)
+        wait_until((tmp_path / "asking").exists, "a status round")
         process.send_signal(signal.SIGINT)
         finish(process, status=130)
         assert cluster.jobs("pending,running") == []
+
+
+@pytest.mark.parametrize(
+    ("profile", "seed", "kept"), [("sbatch", 1, True), ("sbatch", 2, False), ("slurm", 1, False)]
+)
+def test_a_killed_runs_job_is_taken_over_or_cancelled(profile, seed, kept, cluster, tmp_path):
+    arguments = ("--profile", profile, "--", "--until", "ingest", QUICK, *PROFILES[profile])
+    with cluster.paused():
+        with gatepipe_run(tmp_path, "--seed=1", *arguments, env=cluster.env) as process:
+            first = wait_until(lambda: submissions(tmp_path, 1) and cluster.jobs("pending"), "a submission")
+            os.killpg(process.pid, signal.SIGKILL)
+        with gatepipe_run(tmp_path, f"--seed={seed}", *arguments, env=cluster.env) as process:
+            wait_until(lambda: submissions(tmp_path, 2), "the second run's job")
+            (queued,) = cluster.jobs("pending")
+            assert ([queued] == first) == kept
+            if kept:
+                cluster.call("scontrol", "update", "PartitionName=main", "State=UP")
+                finish(process)
+            else:
+                os.killpg(process.pid, signal.SIGKILL)
+    cluster.drain()
+
+
+def submissions(folder, count):
+    logs = "".join(log.read_text() for log in folder.glob(".snakemake/log/*"))
+    return len(re.findall("external jobid|SLURM jobid", logs)) >= count

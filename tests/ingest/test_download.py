@@ -1,13 +1,15 @@
+import gzip
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from gatepipe.ingest.download import fetch
+from gatepipe.ingest.files.download import fetch
 from gatepipe.model.messages import InputError
 
 CONTENT = b"group,z\n" + b"a,1.5\n" * 30_000
+PACKED = gzip.compress(CONTENT)
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
 
 
@@ -16,6 +18,11 @@ class Handler(BaseHTTPRequestHandler):
         self.server.requests += 1
         fault = self.server.fault
         self.send_response(404 if fault == "absent" else 200)
+        if fault == "encoded":
+            self.send_header("Content-Encoding", "gzip")
+            self.end_headers()
+            self.wfile.write(PACKED)
+            return
         if fault != "cut, no length":
             self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
@@ -89,3 +96,14 @@ def test_a_bad_hash_or_url_is_refused_before_any_request(server, tmp_path):
     with pytest.raises(InputError, match="ends in a file name"):
         fetch(f"http://127.0.0.1:{server.server_port}/", SHA256, None, tmp_path)
     assert server.requests == 0
+
+
+@pytest.mark.parametrize("pinned", [PACKED, CONTENT], ids=["a .gz file", "compressed on the way"])
+def test_content_encoding_is_undone_only_if_the_hash_asks_for_it(pinned, server, tmp_path):
+    server.fault = "encoded"
+    assert fetch(server.url, hashlib.sha256(pinned).hexdigest(), None, tmp_path).read_bytes() == pinned
+
+
+def test_a_download_has_the_mode_of_any_new_file(server, tmp_path):
+    (tmp_path / "plain").touch()
+    assert fetch(server.url, SHA256, None, tmp_path).stat().st_mode == (tmp_path / "plain").stat().st_mode

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 import rdata
 
-from gatepipe.ingest import limits, text
+from gatepipe.ingest.files import limits, text
 
 WRITERS = {
     "csv": lambda frame, path: frame.to_csv(path, index=False),

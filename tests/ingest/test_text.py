@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from gatepipe.ingest import text, text_rows
+from gatepipe.ingest.files import text, text_rows
 from gatepipe.ingest.reader import read
 
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from gatepipe.config.settings import resolve
 from gatepipe.pipeline import closing
-from gatepipe.pipeline.config import resolve
 from tests.report.cases import analysed
 
 
@@ -14,9 +14,8 @@ def lines_for(tmp_path):
         (tmp_path / "a" / "summary.json").write_text(
             json.dumps({"format_version": 1} | analysed(case).summary())
         )
-        return closing.results(
-            resolve({"outdir": str(tmp_path), "datasets": [{"name": "a", "source": "a.csv"}]})
-        )
+        (tmp_path / "a" / "report.html").touch()
+        return closing.results(resolve({"datasets": [{"name": "a", "source": "a.csv"}]}), tmp_path, ["all"])
 
     return lines_for
 

@@ -1,34 +1,36 @@
-import pkgutil
+import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
-from gatepipe.pipeline import steps
-from gatepipe.pipeline.code import imported_by
-from gatepipe.pipeline.paths import PACKAGE
+from gatepipe.config.paths import PACKAGE
+from gatepipe.pipeline.code import SCRIPTS, imported_by, version_of
 
-STEPS = [module.name for module in pkgutil.iter_modules(steps.__path__)]
+STEPS = sorted(script.stem for script in SCRIPTS.glob("*.py"))
 DRAWING = {"figures", "report", "workbook", "index", "study_figures", "calibration_summary", "ayp_comparison"}
 COMPILED = {"gibbs_chain", "em", "score", "study_batch", "calibration_batch"}
 
 
 def loaded_by(statement):
-    script = f"{statement}; import sys; print(*sys.modules)"
+    script = f"{statement}\nimport sys; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], cwd=PACKAGE.parent, capture_output=True, check=True)
     return set(done.stdout.decode().split())
 
 
 @pytest.mark.parametrize("step", STEPS)
 def test_the_digest_covers_all_that_python_loads_and_that_is_little(step):
-    loaded = loaded_by(f"import gatepipe.pipeline.steps.{step}")
+    loaded = loaded_by((SCRIPTS / f"{step}.py").read_text().partition("\nwith ")[0])
     assert {module for module in loaded if module.startswith("gatepipe.")} <= imported_by(step)
     assert ("numba" in loaded) == (step in COMPILED)
     assert "snakemake" not in loaded
 
 
 def test_imports_inside_functions_count():
-    assert {"gatepipe.ingest.workbook", "gatepipe.ingest.r_file", "rdata"} <= imported_by("ingest")
+    assert {"gatepipe.ingest.files.workbook", "gatepipe.ingest.files.r_file", "rdata.parser"} <= imported_by(
+        "ingest"
+    )
 
 
 @pytest.mark.parametrize("step", sorted(set(STEPS) - DRAWING))
@@ -39,4 +41,28 @@ def test_no_computation_depends_on_the_report(step):
 
 
 def test_planning_loads_no_numerical_library():
-    assert not loaded_by("from gatepipe.pipeline import closing, locks, resources") & {"numpy", "pandas"}
+    assert not loaded_by("from gatepipe.pipeline import closing, cluster, locks, resources") & {
+        "numpy",
+        "pandas",
+    }
+
+
+def test_the_digest_knows_the_version_of_every_library():
+    libraries = {module.partition(".")[0] for step in STEPS for module in imported_by(step)} - {"gatepipe"}
+    assert "PIL" in libraries
+    assert [library for library in {"yaml", *libraries} if not version_of(library)] == []
+
+
+def test_imports_run_one_way_between_modules_and_between_packages():
+    modules, packages = {}, {}
+    for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        name = ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("gatepipe."):
+                used = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)} - {name}
+                modules.setdefault(name, set()).update(used)
+                packages.setdefault(name.split(".")[1], set()).update(
+                    {node.module.split(".")[1]} - {name.split(".")[1]}
+                )
+    for graph in (modules, packages):
+        assert len(list(TopologicalSorter(graph).static_order())) > 10

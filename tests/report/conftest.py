@@ -1,8 +1,8 @@
 import pytest
 from PIL import Image
 
-from gatepipe.report.catalog import FIGURES
-from gatepipe.report.page import write_report
+from gatepipe.report.content.catalog import FIGURES
+from gatepipe.report.page.report import write_report
 from tests.report.cases import PROVENANCE
 
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from gatepipe.report import listing
+from gatepipe.report.page import listing
 from tests.report.cases import LABELS, analysed, from_truth
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")

@@ -2,7 +2,7 @@ import pytest
 
 from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
-from gatepipe.report.curves import discoveries_by_level
+from gatepipe.report.content.curves import discoveries_by_level
 from tests.report.cases import analysed
 
 

@@ -9,10 +9,10 @@ from PIL import Image
 
 import gatepipe as gp
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report import lettering
-from gatepipe.report.catalog import FIGURES, FORMATS
-from gatepipe.report.figures import draw_figure, write_figures
-from gatepipe.report.style import METHOD_STYLES, new_figure, save_figure, styled
+from gatepipe.report.content.catalog import FIGURES, FORMATS
+from gatepipe.report.plots import lettering
+from gatepipe.report.plots.figures import draw_figure, write_figures
+from gatepipe.report.plots.style import METHOD_STYLES, new_figure, save_figure, styled
 from tests.report.cases import CASES, analysed
 
 
@@ -60,8 +60,8 @@ def test_the_catalogue_names_the_public_plots():
 
 def test_writing_a_report_needs_none_of_the_slow_imports():
     code = (
-        "import sys, gatepipe.report.catalog; assert 'numpy' not in sys.modules;"
-        "import gatepipe.report.figures, gatepipe.report.page;"
+        "import sys, gatepipe.report.content.catalog; assert 'numpy' not in sys.modules;"
+        "import gatepipe.report.plots.figures, gatepipe.report.page.report;"
         "print(*{'matplotlib.pyplot', 'scipy.stats', 'numba', 'arviz_stats'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""

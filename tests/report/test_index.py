@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gatepipe as gp
-from gatepipe.report.index import write_index
+from gatepipe.report.page.index import write_index
 from tests.report.cases import analysed, page_text
 
 DATASETS = {"example": "plain", "a #1 <b>": "gaps"}

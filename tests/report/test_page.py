@@ -9,8 +9,8 @@ import yaml
 from PIL import Image
 
 import gatepipe as gp
-from gatepipe.report import listing
-from gatepipe.report.catalog import FIGURES
+from gatepipe.report.content.catalog import FIGURES
+from gatepipe.report.page import listing
 from tests.report.cases import CASES, PROVENANCE, analysed, from_truth, page_listing, page_text
 
 QUESTIONS = [

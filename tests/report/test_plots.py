@@ -7,7 +7,7 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.plots.chains import draw_ranks
 from gatepipe.report.plots.grouping import MAX_POINTS
 from gatepipe.report.plots.model import IN_SAMPLE
-from gatepipe.report.style import new_figure
+from gatepipe.report.plots.style import new_figure
 from tests.report.cases import LABELS, analysed, at_parameters, from_truth
 
 

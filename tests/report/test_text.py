@@ -4,10 +4,10 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.model.messages import Notice
-from gatepipe.report import numbers
-from gatepipe.report.findings import findings, gain_over_bh
-from gatepipe.report.methods_text import methods_paragraph
-from gatepipe.report.text import result_html, result_text
+from gatepipe.report.content import numbers
+from gatepipe.report.content.findings import findings, gain_over_bh
+from gatepipe.report.content.methods_text import methods_paragraph
+from gatepipe.report.shown import result_html, result_text
 from tests.report.cases import CASES, analyse, analysed, page_text
 
 
@@ -83,7 +83,7 @@ def test_the_methods_paragraph_follows_the_settings(case, phrase):
 
 def test_the_methods_paragraph_names_the_jumps_on_large_data(monkeypatch):
     assert "jumps" not in methods_paragraph(analysed("plain"))
-    monkeypatch.setattr("gatepipe.report.methods_text.LARGE", 100)
+    monkeypatch.setattr("gatepipe.report.content.methods_text.LARGE", 100)
     assert "Metropolis-Hastings jumps" in methods_paragraph(analysed("plain"))
 
 

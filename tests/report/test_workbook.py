@@ -5,8 +5,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from gatepipe.report import sheet_rows, workbook
-from gatepipe.report.workbook import write_workbook
+from gatepipe.report.workbook import book as workbook
+from gatepipe.report.workbook import sheet_rows
+from gatepipe.report.workbook.book import write_workbook
 from tests.report.cases import LABELS, analysed, at_parameters
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report.style import METHOD_STYLES
+from gatepipe.report.plots.style import METHOD_STYLES
 from gatepipe.study.batch import METHODS
 from gatepipe.study.figures import draw_sheet, plan_sheets, write_calibration_figure, write_study_figures
 from gatepipe.study.measures import MEASURES

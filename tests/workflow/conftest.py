@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 import gatepipe as gp
-from gatepipe.pipeline.paths import bundle_root
+from gatepipe.config.paths import bundle_root
 
 SMALL = {
     "datasets": [{"name": "a", "source": "a.csv"}, {"name": "b", "source": "b.csv"}],
@@ -43,7 +43,7 @@ class Run:
         for _, rule, details in JOB_BLOCK.findall(self.text):
             line = re.search(r"wildcards: (.*)", details)
             wildcards = dict(re.findall(r"(\w+)=([^,]+)", line[1])) if line else {}
-            if rule not in ("all", "study", "calibration"):
+            if rule not in ("all", "study", "calibration", "origin", "gate_origin"):
                 found.append(
                     " ".join([rule, *(wildcards[key] for key in ("name", "chain") if key in wildcards)])
                 )
@@ -54,13 +54,13 @@ class Project:
     def __init__(self, folder, config):
         self.folder, self.config = folder, copy.deepcopy(config)
         self.results = folder / "results"
-        self.bundle = bundle_root()
+        self.bundle, self.snakefile = bundle_root(), None
 
     def command(self, *arguments, cores=2):
         (self.folder / "settings.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
         options = [
             "--snakefile",
-            self.bundle / "Snakefile",
+            self.snakefile or self.bundle / "Snakefile",
             "--configfile",
             "settings.yaml",
             "--cores",

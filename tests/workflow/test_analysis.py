@@ -12,10 +12,10 @@ import pytest
 from scipy.stats import norm
 
 import gatepipe as gp
+from gatepipe.config.paths import RESULT_FILES, bundle_root
+from gatepipe.config.settings import resolve
 from gatepipe.pipeline import closing
-from gatepipe.pipeline.config import resolve
-from gatepipe.pipeline.paths import RESULT_FILES, bundle_root
-from gatepipe.report.catalog import FIGURES, FORMATS
+from gatepipe.report.content.catalog import FIGURES, FORMATS
 from tests.noise.designs import drawn
 
 
@@ -135,9 +135,8 @@ def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(n
     )
     pd.concat([tested, controls]).to_csv(project.folder / "a.csv", index=False)
     project.run("results/a/summary.json")
-    said = " ".join(
-        " ".join(closing.results(resolve(project.config | {"outdir": str(project.results)}))).split()
-    )
+    (project.results / "a" / "report.html").touch()
+    said = " ".join(" ".join(closing.results(resolve(project.config), project.results, ["all"])).split())
 
     settings = resolve(project.config).datasets["a"]
     source = gp.read(project.folder / "a.csv", control="known")

@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import yaml
 
-from gatepipe.pipeline.paths import bundle_root
+from gatepipe.config.paths import bundle_root
 
 ROWS = "results/a/work/rows.parquet"
 

@@ -112,15 +112,38 @@ def test_a_truncated_file_is_named_and_then_made_again(project, finished):
     assert project.tables("a") == finished.tables("a")
 
 
-def test_a_write_that_runs_out_of_room_is_named_and_leaves_no_part(project, finished):
-    room = len(finished.tables("a")[0]) - 1000
+def test_a_full_disk_leaves_the_last_results_and_the_next_run_replaces_them(project):
+    before, room = project.published(), len(project.tables("a")[0]) - 1000
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    (project.folder / TABLES).unlink()
+    project.config["alpha"] = 0.2
     assert_fails_with(project.attempt(TABLES, preexec_fn=limit), f"{TABLES} could not be written")
-    assert not (project.folder / TABLES).exists()
-    assert not list(project.results.rglob("*.partial"))
-    project.run(TABLES)
-    assert project.tables("a") == finished.tables("a")
+    assert project.published() == before
+    assert not [*project.results.rglob("*.partial"), *project.results.rglob("last_good")]
+    assert project.run(TABLES).jobs == ["tables a"]
+    assert project.summary("a")["alpha"] == 0.2
+    assert project.planned(TABLES) == []
+
+
+def test_a_kill_leaves_the_last_results_and_the_next_run_replaces_them(project):
+    before = project.published()
+    project.config["datasets"][0]["model"] = {"dependence": "ignore"}
+    with running_until(project, lambda: any(project.results.glob("a/.gatepipe/tables.*.partial"))):
+        pass
+    assert project.published() == before
+    assert "tables a" in project.planned(TABLES)
+
+
+def test_a_source_that_has_gone_is_an_error_although_its_results_are_there(project):
+    before = project.published()
+    project.config["datasets"][0]["source"] = "elsewhere.csv"
+    assert_fails_with(project.attempt(), "elsewhere.csv", "no such file")
+    assert project.published() == before
+
+
+def test_tables_are_not_written_from_steps_of_other_settings(project):
+    project.config["seed"] = 2
+    run = project.attempt(TABLES, "--rerun-triggers", "mtime", "--forcerun", "tables")
+    assert_fails_with(run, "another seed")

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 
 import pytest
 
@@ -34,10 +35,25 @@ def test_nothing_runs_if_nothing_changed(project):
 
 
 def test_nothing_runs_for_a_touched_source_or_a_respelt_config(project):
-    # Past the size up to which Snakemake compares checksums, only our own hash can tell.
     (project.folder / "a.csv").touch()
     project.config = reordered(project.config) | {"alpha": "5e-2", "seed": 1, "data_dir": "elsewhere"}
-    assert project.run("--max-checksum-file-size", "1").jobs == []
+    assert project.run().jobs == []
+
+
+def test_a_touched_source_past_snakemakes_usual_limit_reruns_nothing(unstarted):
+    source, rows = unstarted.folder / "a.csv", "results/a/work/rows.parquet"
+    source.write_text(source.read_text() + "x,0.123456789\n" * 100_000)
+    unstarted.run(rows)
+    source.touch()
+    assert unstarted.planned(rows) == []
+
+
+def test_the_stated_reason_names_what_changed(project):
+    project.config["alpha"] = 0.2
+    reasons = [
+        line for line in project.run("-n", "results/a/work/gate1.npz").text.splitlines() if "before:" in line
+    ]
+    assert "'alpha': 0.05" in reasons[0] and "'alpha': 0.2" in reasons[0]
 
 
 @pytest.mark.parametrize(
@@ -101,8 +117,7 @@ def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
 @pytest.mark.parametrize(
     ("file", "steps"),
     [
-        ("report/page.py", ["report"]),
-        ("report/templates/report.html", ["workbook", "figures", "report"]),
+        ("report/page/templates/report.html", ["report"]),
         ("procedures/gate.py", DECISIONS),
         ("noise/guard.py", GUARDING),
         ("fitting/kernels/sweep.py", SAMPLING),
@@ -116,17 +131,28 @@ def test_an_edit_reruns_the_steps_that_use_the_code(project, copy_bundle, tmp_pa
     assert project.planned() == (jobs(steps, "a", "b") if steps else [])
 
 
-def test_changes_are_noticed_without_snakemakes_own_records(project):
+def test_results_from_the_future_with_no_records_are_made_again(project):
+    for file in project.results.rglob("*"):
+        os.utime(file, (time.time() + 10**6,) * 2)
     shutil.rmtree(project.folder / ".snakemake")
-    project.config["seed"] = 2
-    assert project.planned() == jobs(FIT, "a", "b")
-    del project.config["seed"]
-    assert project.planned() == []
+    project.config["alpha"] = 0.2
+    assert project.planned() == jobs(EVERYTHING, "a", "b")
+    # The doubt outlasts a dry run, and a run that stops short.
+    project.run("results/a/work/rows.parquet")
+    assert project.planned() == sorted([*jobs(FIT, "a", "b"), "ingest b"])
 
 
 def test_results_overwritten_from_another_directory_are_made_again(project, finished, tmp_path):
     other = finished.copy_to(tmp_path / "other")
-    other.config |= {"outdir": str(project.results), "alpha": 0.2}
-    other.run(project.results / "a" / "summary.json")
-    assert project.tables("a") != finished.tables("a")
-    assert project.planned() == jobs(DECISIONS, "a")
+    other.config |= {"outdir": str(project.results), "seed": 2}
+    other.run(project.results / "a" / "work" / "em.npz")
+    project.run("results/a/work/rows.parquet")
+    assert project.planned() == jobs(FIT, "a")
+
+
+def test_an_older_copy_of_the_results_is_not_taken_for_the_newer(project, finished):
+    project.config["alpha"] = 0.2
+    project.run("results/a/work/gate1.npz")
+    shutil.rmtree(project.results)
+    shutil.copytree(finished.results, project.results, copy_function=shutil.copy)
+    assert "gate1 a" in project.planned("results/a/work/gate1.npz")

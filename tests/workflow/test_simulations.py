@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 import yaml
 
-from gatepipe.pipeline.config import resolve
-from gatepipe.pipeline.paths import bundle_root
+from gatepipe.config.paths import bundle_root
+from gatepipe.config.settings import resolve
 
 SHORT = {"burn_in": 20, "draws": 20, "thin": 1}
 GRID = {"name": "tiny", "groups": 40, "size": 5, "pi2": 0.4, "pi1": [0.5]}
@@ -89,11 +89,21 @@ def test_a_stale_calibration_leaves_the_report(project, finished):
     assert report == without
 
 
-def test_a_new_fit_makes_the_calibration_stale(project):
-    project.write_data("a.csv", seed=3)
-    run = project.run("--dry-run")
-    assert "report a" in run.jobs
-    assert CALIBRATION_TABLE not in run.text
+def test_a_new_fit_makes_the_calibration_and_the_study_stale(project):
+    project.config["gibbs"]["scores"] = "plug_in"
+    project.config["model"]["dependence"] = "auto"
+    project.config["study"]["replicates"] = 6
+    run = project.run()
+    assert not [job for job in run.jobs if job.startswith(("study", "calibration"))]
+    assert "results/a/calibration is out of date" in run.stdout
+    assert "study/figures/" not in (project.results / "index.html").read_text()
+
+
+def test_the_order_of_the_targets_does_not_count(project):
+    project.config["calibration"]["replicates"] = 6
+    text = project.run("-n", "all", "calibration").text
+    assert text.index("rule calibration_summary:") < text.index("rule report:")
+    assert "before update" not in text.partition("rule report:")[2].partition("output:")[0]
 
 
 def test_deleted_simulations_leave_the_pages(project):

@@ -1,178 +1,183 @@
-# Settings, hooks, and the functions that the rules share.
+# The settings, and the functions that the rules share.
 
 import copy
+import os
 import re
-import sys
 from pathlib import Path
 
 from snakemake.utils import update_config
 
-from gatepipe.model.messages import InputError
-from gatepipe.pipeline import closing, locks
-from gatepipe.pipeline.config import AYP_DATASETS, PATTERN_MARKS, resolve
-from gatepipe.pipeline.marker import SCRATCH, changed_marker, unchanged_marker
-from gatepipe.pipeline.paths import PACKAGE, bundle_root, part_of
-from gatepipe.pipeline.plan import Plan, Task
-from gatepipe.pipeline.resources import request
+from gatepipe.config.paths import AYP_COMPARISON, INDEX, RESULT_FILES, SCRATCH, STUDY, bundle_root
+from gatepipe.config.schema import own_keys
+from gatepipe.config.settings import AYP_DATASETS, PATTERN_MARKS, resolve
+from gatepipe.config.shares import share
+from gatepipe.ingest.files.hashes import cached_sha256
+from gatepipe.pipeline import last_good, origin
+from gatepipe.pipeline import resources as estimates
+from gatepipe.pipeline.code import code_digest, prepare_scripts
 from gatepipe.pipeline.terminal import errors_as_messages
-from gatepipe.report.catalog import FIGURES
+from gatepipe.report.content.catalog import FIGURES, FORMATS
+from gatepipe.study.setting import digest
 
 # A Snakefile that includes this one may have read a configuration of its own.
-given = copy.deepcopy(config)
+given_config = copy.deepcopy(config)
 
 
 configfile: bundle_root() / "config.yaml"
 
 
-update_config(config, given)
-with errors_as_messages():
-    settings = resolve(config)
-
-ENVIRONMENT = str(bundle_root() / "envs" / "environment.yaml")
-RUN = "{params.command:q} --recipe={params.recipe:q} --threads={threads} --log={log:q}"
-
-
 report: "../report/workflow.rst"
 
 
-wildcard_constraints:
-    name="|".join(map(re.escape, settings.datasets)) or "(?!)",
-    chain=r"[1-9]\d*",
-    batch=r"[\w.-]+",
+update_config(config, given_config)
+with errors_as_messages():
+    GATEPIPE = resolve(config if Path(workflow.basedir).resolve() == bundle_root() else own_keys(config))
+
+GATEPIPE_ENV = str(bundle_root() / "envs" / "environment.yaml")
+# Filled in as Snakemake plans: the targets that were asked for, and the folders that they need.
+GATEPIPE_TARGETS, GATEPIPE_FOLDERS = set(), set()
+
+ANALYSIS_FILES = [f"{{name}}/{file}" for file in RESULT_FILES]
+ANALYSIS_FILES += [f"{{name}}/figures/{stem}.{kind}" for stem in FIGURES for kind in FORMATS]
+CALIBRATION_FILES = [
+    f"{{name}}/calibration/{file}"
+    for file in ("summary.tsv", "replicates.parquet", "calibration.png", "calibration.pdf")
+]
+STUDY_FILES = ["study/replicates.parquet", "study/summary.tsv", "study/figures"]
+
+prepare_scripts()
 
 
-def at(path):
-    return str(settings.outdir / path)
+def in_outdir(path):
+    """A file's pattern. Its {name} matches only our datasets, so that other workflows' rules are left alone."""
+    names = "|".join(map(re.escape, GATEPIPE.datasets)) or "(?!)"
+    return str(GATEPIPE.outdir / path.replace("{name}", f"{{name,{names}}}"))
 
 
-def targets():
-    return workflow.dag_settings.targets
+def outdir_files(paths, **wildcards):
+    """For inputs. Under a storage provider, `expand` does not take a rule's outputs."""
+    patterns = [str(GATEPIPE.outdir / path) for path in ([paths] if isinstance(paths, str) else paths)]
+    return expand(patterns, allow_missing=True, **wildcards)
 
 
-def outputs_of(task):
-    return [Path(file.apply_wildcards(task._asdict())) for file in getattr(rules, task.step).output]
+def folder_of(name=""):
+    """Where results really go: a module's prefix and a storage provider both move them."""
+    return Path(rules.origin.output.stamp).parents[2] / name
 
 
-plan = Plan(settings, SCRATCH, targets, outputs_of)
+def reported(file, caption, category="{name}", **more):
+    """A result, as `snakemake --report` lists it."""
+    more.setdefault("labels", {"file": Path(file).name})
+    return report(file, caption=f"../report/{caption}.rst", category=category, **more)
 
 
-def recipe_of(step):
-    """All that a job depends on besides its input files, as one parameter."""
-    return lambda wildcards: plan.recipe(Task(step, **dict(wildcards.items())))
+def depends_on(*keys, but=(), folder=None, result=False):
+    """A rule's share of the settings, and what tells it to distrust the outputs that are there."""
+
+    def settings(wildcards):
+        name = wildcards.get("name")
+        home = folder_of(name if folder is None else folder)
+        state = {"origin": origin.token(home)} | (
+            {"recoveries": last_good.recoveries(home)} if result else {}
+        )
+        return share(GATEPIPE, name, keys, but) | state
+
+    return settings
 
 
-def marker_of(step):
-    """An input that is new exactly when the job's outputs were made by another recipe."""
-
-    def marker(wildcards):
-        if workflow.is_main_process and not plan.is_current(Task(step, **dict(wildcards.items()))):
-            return changed_marker()
-        return ancient(unchanged_marker())
-
-    return marker
+def rows_in(wildcards, counted=True):
+    if not (name := wildcards.get("name")):
+        return 0
+    return estimates.rows_of(source_of(name), folder_of(name) / "work" / "counts.json" if counted else None)
 
 
-def command(wildcards, input, output):
-    """Snakemake reruns nothing for a parameter made from `input`, so an installation or data_dir may move."""
-    python = (
-        "python" if "conda" in map(str, workflow.deployment_settings.deployment_method) else sys.executable
-    )
-    words = [python, bundle_root() / "workflow" / "scripts" / "run_job.py", PACKAGE]
-    words += [f"--outdir={settings.outdir}"] + (
-        [f"--data-dir={settings.data_dir}"] if settings.data_dir else []
-    )
-    return [*map(str, words), "--input", *named(input), "--output", *named(output)]
-
-
-def named(files):
-    return [
-        f"{name}={path}"
-        for name, paths in files.items()
-        if name not in ("source", "marker")
-        for path in ([paths] if isinstance(paths, str) else paths)
-    ]
-
-
-def threads_needed(wildcards, rulename):
-    return request(settings, Task(rulename, **dict(wildcards.items()))).threads
-
-
-def memory_needed(wildcards, input, attempt, rulename):
-    return request(settings, Task(rulename, **dict(wildcards.items())), attempt).mem_mb
-
-
-def time_needed(wildcards, input, attempt, rulename):
-    return request(settings, Task(rulename, **dict(wildcards.items())), attempt).runtime
-
-
-def source_file(wildcards):
-    """Its hash is in the recipe, so its date must not count. A missing file fails only its own dataset."""
-    path = str(settings.datasets[wildcards.name].path)
-    return ancient(path) if plan.source_hash(wildcards.name) and not re.search(PATTERN_MARKS, path) else []
-
-
-def result_files(names):
-    """What it takes to put the datasets' results together."""
-    files = {
-        "rows": rules.ingest.output.rows,
-        "grouped": rules.ingest.output.grouped,
-        "draws": rules.converge.output.draws,
-        "scores": rules.score.output.scores,
-        "em": rules.em.output.em,
-        "guarded": rules.guard.output.guarded,
-        "decisions": [*rules.gate1.output, *rules.gate2.output, *rules.competitors.output],
-    }
-    return {key: expand(patterns, name=names) for key, patterns in files.items()}
-
-
-def own_result(wildcards):
-    return result_files([wildcards.name])
-
-
-def shown(files, target):
-    """Files for a page to show. Unless their target was asked for they are current, and nothing remakes them."""
-    return files if plan.asked_for(target) else [before_update(file) for file in files]
-
-
-def calibration_table(wildcards):
-    table = at(f"{wildcards.name}/calibration/summary.tsv")
-    return shown([table] if plan.shows_calibration(wildcards.name) else [], "calibration")
-
-
-def indexed_files(wildcards):
-    reports = expand(at("{name}/{file}"), name=plan.indexed_datasets(), file=["summary.json", "report.html"])
-    study = [at("study/summary.tsv"), at("study/figures")] if plan.shows_study() else []
+def sized_for(step):
+    """A job that is tried again asks for twice the memory and time, then three times."""
+    rows = lambda wildcards: rows_in(wildcards, counted=step != "ingest")
     return {
-        "reports": shown(reports, "all"),
-        "study": shown(study, "study"),
-        "comparison": shown([at("ayp_comparison")] if plan.shows_ayp_comparison() else [], "all"),
+        "mem_mb": lambda wildcards, attempt: attempt * estimates.memory_mb(GATEPIPE, step, rows(wildcards)),
+        "runtime": lambda wildcards, attempt: attempt
+        * estimates.minutes(GATEPIPE, step, wildcards, rows(wildcards)),
     }
 
 
-def index_page(wildcards):
-    return [at("index.html")] if plan.needs_index() else []
+def threads_for_rows(wildcards):
+    return estimates.threads_for(rows_in(wildcards))
 
 
-def analyses(wildcards):
-    steps = (rules.tables, rules.workbook, rules.figures, rules.report)
-    files = expand([file for step in steps for file in step.output], name=settings.datasets)
-    return files + (list(rules.ayp_comparison.output) if settings.ayp_followup else [])
+def source_input(wildcards):
+    path = GATEPIPE.datasets[wildcards.name].path
+    return str(path) if path and not re.search(PATTERN_MARKS, str(path)) else []
 
 
-def parts_in_this_run():
-    jobs = workflow.dag.needrun_jobs(exclude_finished=False)
-    return {part_of(settings.outdir, Path(file)) for job in jobs for file in job.output}
+def source_of(name):
+    """The user's file, which a module's prefix may have moved as it did the results."""
+    path = GATEPIPE.datasets[name].path
+    moved = path and Path(str(folder_of()).removesuffix(str(GATEPIPE.outdir)), path)
+    return moved if moved and os.path.exists(moved) else path
 
 
-onstart:
-    with errors_as_messages():
-        locks.claim(settings.outdir, parts_in_this_run())
+def source_hash(wildcards):
+    """Snakemake itself sees no change in a file that keeps its date, or gets an older one."""
+    path = source_of(wildcards.name)
+    return path and cached_sha256(path, SCRATCH / "hashes")
 
 
-onsuccess:
-    with errors_as_messages():
-        closing.show(closing.after_success(plan, targets()))
+def checked_stamp(wildcards):
+    GATEPIPE_FOLDERS.add(wildcards.folder)
+    return local(str(origin.checked_stamp(folder_of(wildcards.folder))))
 
 
-onerror:
-    closing.show(closing.failures(settings.outdir, parts_in_this_run()))
+def target(name):
+    def files(wildcards):
+        GATEPIPE_TARGETS.add(name)
+        if name == STUDY:
+            return outdir_files([*STUDY_FILES, INDEX])
+        wanted = ANALYSIS_FILES + (CALIBRATION_FILES if name == "calibration" else [])
+        wanted += [AYP_COMPARISON] if GATEPIPE.ayp_followup else []
+        # An index from an earlier run would keep showing that run's counts.
+        wanted += [INDEX] if len(GATEPIPE.datasets) > 1 or INDEX in EARLIER_RESULTS else []
+        return outdir_files(wanted, name=GATEPIPE.datasets)
+
+    return files
+
+
+def earlier_results():
+    """`exists` knows of storage, but not of a module's prefix, and cannot be called from an input function."""
+    optional = ["{name}/summary.json", "{name}/report.html", *CALIBRATION_FILES[:2]]
+    for path in [*expand(optional, name=GATEPIPE.datasets), *STUDY_FILES, AYP_COMPARISON, INDEX]:
+        plain = str(GATEPIPE.outdir / path)
+        if exists(str(folder_of(path))) or (exists(plain) and not os.path.exists(plain)):
+            yield path
+
+
+def if_made(paths, wanted):
+    """Files for a page to show. Unless their target was asked for, nothing makes them or renews them."""
+    if wanted:
+        return outdir_files(paths)
+    return list(map(before_update, outdir_files(paths))) if EARLIER_RESULTS.issuperset(paths) else []
+
+
+def calibration_to_show(wildcards):
+    return if_made(expand(CALIBRATION_FILES[:2], name=wildcards.name), "calibration" in GATEPIPE_TARGETS)
+
+
+def files_to_index(wildcards):
+    analysing = GATEPIPE_TARGETS != {STUDY}
+    each = [if_made([f"{name}/summary.json", f"{name}/report.html"], analysing) for name in GATEPIPE.datasets]
+    return {
+        "summaries": [files[0] for files in each if files],
+        "reports": [files[1] for files in each if files],
+        "study": if_made(STUDY_FILES, STUDY in GATEPIPE_TARGETS),
+        "comparison": if_made([AYP_COMPARISON], analysing) if GATEPIPE.ayp_followup else [],
+    }
+
+
+def study_digest(wildcards):
+    """Stored with the study, so that the index can tell whether it is current."""
+    return digest([list(GATEPIPE.study_batches), GATEPIPE.study_grids, code_digest("study_batch")])
+
+
+def calibration_digest(wildcards):
+    settings = share(GATEPIPE, wildcards.name, ["levels", "dependence"], ())
+    return digest([list(GATEPIPE.calibration_batches), settings, code_digest("calibration_batch")])

@@ -1,108 +1,70 @@
-# From scores to discoveries.
+# From scores to discoveries. The name of a decision's file is its stage in procedures/registry.py.
 
 
 rule guard:
     """Look for noise that the hypotheses share, and allow for it in the scores."""
     input:
-        grouped=rules.ingest.output.grouped,
+        grouped=GROUPED,
         scores=rules.score.output.scores,
         em=rules.em.output.em,
-        marker=marker_of("guard"),
     output:
-        guarded=at("{name}/work/guard.npz"),
+        guarded=in_outdir("{name}/work/guard.npz"),
     log:
-        at("{name}/logs/guard.log"),
+        in_outdir("{name}/logs/guard.log"),
+    benchmark:
+        in_outdir("{name}/logs/guard.benchmark.tsv")
     group:
         "decide"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("guard"),
     params:
-        command=command,
-        recipe=recipe_of("guard"),
-    shell:
-        RUN
+        settings=depends_on("dependence"),
+        code=code_digest("guard"),
+    script:
+        "../scripts/guard.py"
 
 
 rule gate1:
     """Reject hypotheses, keeping the overall false discovery rate."""
     input:
-        grouped=rules.ingest.output.grouped,
+        grouped=GROUPED,
         scores=rules.score.output.scores,
         em=rules.em.output.em,
         guarded=rules.guard.output.guarded,
-        marker=marker_of("gate1"),
     output:
-        decisions=at("{name}/work/gate1.npz"),
+        decisions=in_outdir("{name}/work/gate1.npz"),
     log:
-        at("{name}/logs/gate1.log"),
+        in_outdir("{name}/logs/gate1.log"),
     group:
         "decide"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("gate1"),
     params:
-        command=command,
-        recipe=recipe_of("gate1"),
-    shell:
-        RUN
+        settings=depends_on("levels"),
+        code=code_digest("decide"),
+    script:
+        "../scripts/decide.py"
 
 
-rule gate2:
-    """Select groups, then reject hypotheses within them."""
-    input:
-        grouped=rules.ingest.output.grouped,
-        scores=rules.score.output.scores,
-        em=rules.em.output.em,
-        guarded=rules.guard.output.guarded,
-        marker=marker_of("gate2"),
+# Select groups, then reject hypotheses within them.
+use rule gate1 as gate2 with:
     output:
-        decisions=at("{name}/work/gate2.npz"),
+        decisions=in_outdir("{name}/work/gate2.npz"),
     log:
-        at("{name}/logs/gate2.log"),
-    group:
-        "decide"
-    conda:
-        ENVIRONMENT
-    threads: threads_needed
+        in_outdir("{name}/logs/gate2.log"),
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
-    params:
-        command=command,
-        recipe=recipe_of("gate2"),
-    shell:
-        RUN
+        **sized_for("gate2"),
 
 
-rule competitors:
-    """Apply the other procedures, for comparison."""
-    input:
-        grouped=rules.ingest.output.grouped,
-        scores=rules.score.output.scores,
-        em=rules.em.output.em,
-        guarded=rules.guard.output.guarded,
-        marker=marker_of("competitors"),
+# Apply the other procedures, for comparison.
+use rule gate1 as competitors with:
     output:
-        decisions=at("{name}/work/competitors.npz"),
+        decisions=in_outdir("{name}/work/competitors.npz"),
     log:
-        at("{name}/logs/competitors.log"),
-    group:
-        "decide"
-    conda:
-        ENVIRONMENT
-    threads: threads_needed
+        in_outdir("{name}/logs/competitors.log"),
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
-    params:
-        command=command,
-        recipe=recipe_of("competitors"),
-    shell:
-        RUN
+        **sized_for("competitors"),

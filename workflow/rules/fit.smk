@@ -1,123 +1,165 @@
 # From a file to local false discovery rates.
 
 
+rule origin:
+    """Start a folder of results afresh, if Snakemake's records do not describe it."""
+    input:
+        checked_stamp,
+    output:
+        stamp=touch(in_outdir("{folder}/work/origin")),
+    wildcard_constraints:
+        folder="|".join(map(re.escape, [STUDY, *GATEPIPE.datasets])),
+    localrule: True
+
+
 rule ingest:
     """Read the source into grouped z-scores."""
     input:
-        source=source_file,
-        marker=marker_of("ingest"),
+        source=source_input,
+        origin=outdir_files("{name}/work/origin"),
     output:
-        rows=at("{name}/work/rows.parquet"),
-        grouped=at("{name}/work/grouped.npz"),
-        counts=at("{name}/work/counts.json"),
+        rows=in_outdir("{name}/work/rows.parquet"),
+        grouped=in_outdir("{name}/work/grouped.npz"),
+        counts=in_outdir("{name}/work/counts.json"),
     log:
-        at("{name}/logs/ingest.log"),
+        in_outdir("{name}/logs/ingest.log"),
+    benchmark:
+        in_outdir("{name}/logs/ingest.benchmark.tsv")
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("ingest"),
     params:
-        command=command,
-        recipe=recipe_of("ingest"),
-    shell:
-        RUN
+        settings=depends_on("source", "path", "sha256", "columns", "file"),
+        contents=source_hash,
+        code=code_digest("ingest"),
+    script:
+        "../scripts/ingest.py"
+
+
+# For a source that is neither under a module's prefix nor in the default storage.
+use rule ingest as ingest_local with:
+    input:
+        source=lambda wildcards: local(source_input(wildcards)),
+        origin=outdir_files("{name}/work/origin"),
+
+
+# For a source that is nowhere. It fails its own dataset, where Snakemake would take the old results as good.
+use rule ingest as ingest_missing with:
+    input:
+        source=[],
+    localrule: True
+
+
+ruleorder: ingest > ingest_local > ingest_missing
+
+
+# As `rules.ingest.output.grouped`, it could be made by that rule alone.
+(GROUPED,) = outdir_files("{name}/work/grouped.npz")
 
 
 rule gibbs_chain:
     """Run one chain of the Gibbs sampler."""
     input:
-        grouped=rules.ingest.output.grouped,
-        marker=marker_of("gibbs_chain"),
+        grouped=GROUPED,
     output:
-        chain=at("{name}/work/chain_{chain}.npz"),
+        chain=in_outdir(r"{name}/work/chain_{chain,[1-9]\d*}.npz"),
     log:
-        at("{name}/logs/gibbs_chain_{chain}.log"),
+        in_outdir("{name}/logs/gibbs_chain_{chain}.log"),
+    benchmark:
+        in_outdir("{name}/logs/gibbs_chain_{chain}.benchmark.tsv")
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
+    threads: threads_for_rows
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("gibbs_chain"),
     params:
-        command=command,
-        recipe=recipe_of("gibbs_chain"),
-    shell:
-        RUN
+        settings=depends_on(
+            "seed",
+            "model",
+            "gibbs",
+            but=[
+                "model.alternative",
+                "model.pi2",
+                "model.dependence",
+                "gibbs.chains",
+                "gibbs.scores",
+                "gibbs.require_convergence",
+            ],
+        ),
+        code=code_digest("gibbs_chain"),
+    script:
+        "../scripts/gibbs_chain.py"
 
 
 rule converge:
     """Gather the chains, and check R-hat and the effective sample size."""
     input:
-        grouped=rules.ingest.output.grouped,
-        chains=lambda wildcards: expand(
-            rules.gibbs_chain.output, name=wildcards.name, chain=plan.chains(wildcards.name)
+        grouped=GROUPED,
+        chains=lambda wildcards: outdir_files(
+            "{name}/work/chain_{chain}.npz",
+            chain=range(1, GATEPIPE.datasets[wildcards.name].gibbs.chains + 1),
         ),
-        marker=marker_of("converge"),
     output:
-        draws=at("{name}/work/draws.npz"),
+        draws=in_outdir("{name}/work/draws.npz"),
     log:
-        at("{name}/logs/converge.log"),
+        in_outdir("{name}/logs/converge.log"),
     group:
         "decide"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("converge"),
     params:
-        command=command,
-        recipe=recipe_of("converge"),
-    shell:
-        RUN
+        settings=depends_on("seed", "gibbs", but=["gibbs.scores"]),
+        code=code_digest("converge"),
+    script:
+        "../scripts/converge.py"
 
 
 rule score:
     """Turn the draws into local false discovery rates."""
     input:
-        grouped=rules.ingest.output.grouped,
+        grouped=GROUPED,
         draws=rules.converge.output.draws,
-        marker=marker_of("score"),
     output:
-        scores=at("{name}/work/scores.npz"),
+        scores=in_outdir("{name}/work/scores.npz"),
     log:
-        at("{name}/logs/score.log"),
+        in_outdir("{name}/logs/score.log"),
+    benchmark:
+        in_outdir("{name}/logs/score.benchmark.tsv")
     group:
         "decide"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
+    threads: threads_for_rows
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("score"),
     params:
-        command=command,
-        recipe=recipe_of("score"),
-    shell:
-        RUN
+        settings=depends_on("model", "gibbs", but=["model.dependence"]),
+        code=code_digest("score"),
+    script:
+        "../scripts/score.py"
 
 
 rule em:
     """Fit the model by EM, and score the data at that fit."""
     input:
-        grouped=rules.ingest.output.grouped,
-        marker=marker_of("em"),
+        grouped=GROUPED,
     output:
-        em=at("{name}/work/em.npz"),
+        em=in_outdir("{name}/work/em.npz"),
     log:
-        at("{name}/logs/em.log"),
+        in_outdir("{name}/logs/em.log"),
+    benchmark:
+        in_outdir("{name}/logs/em.benchmark.tsv")
     group:
         "decide"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("em"),
     params:
-        command=command,
-        recipe=recipe_of("em"),
-    shell:
-        RUN
+        settings=depends_on("seed", "model", "em", but=["model.dependence"]),
+        code=code_digest("em"),
+    script:
+        "../scripts/em.py"

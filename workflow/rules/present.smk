@@ -1,196 +1,168 @@
 # Tables, figures and pages.
 
 
+EARLIER_RESULTS = set(earlier_results())
+RESULT_PARTS = {
+    "rows": "{name}/work/rows.parquet",
+    "grouped": "{name}/work/grouped.npz",
+    "draws": "{name}/work/draws.npz",
+    "scores": "{name}/work/scores.npz",
+    "em": "{name}/work/em.npz",
+    "guarded": "{name}/work/guard.npz",
+    "gate1": "{name}/work/gate1.npz",
+    "gate2": "{name}/work/gate2.npz",
+    "competitors": "{name}/work/competitors.npz",
+}
+ONE_RESULT = {part: outdir_files(path)[0] for part, path in RESULT_PARTS.items()}
+
+
 rule tables:
     """Write the tables of hypotheses and groups, and the summary."""
     input:
-        unpack(own_result),
-        marker=marker_of("tables"),
+        **ONE_RESULT,
     output:
-        hypotheses=report(
-            at("{name}/hypotheses.tsv"),
-            caption="../report/hypotheses.rst",
-            category="{name}",
-            subcategory="Results",
-            labels={"file": "hypotheses.tsv"},
-        ),
-        groups=report(
-            at("{name}/groups.tsv"),
-            caption="../report/groups.rst",
-            category="{name}",
-            subcategory="Results",
-            labels={"file": "groups.tsv"},
-        ),
-        summary=report(
-            at("{name}/summary.json"),
-            caption="../report/summary.rst",
-            category="{name}",
-            subcategory="Results",
-            labels={"file": "summary.json"},
-        ),
+        hypotheses=reported(in_outdir("{name}/hypotheses.tsv"), "hypotheses", subcategory="Results"),
+        groups=reported(in_outdir("{name}/groups.tsv"), "groups", subcategory="Results"),
+        summary=reported(in_outdir("{name}/summary.json"), "summary", subcategory="Results"),
     log:
-        at("{name}/logs/tables.log"),
+        in_outdir("{name}/logs/tables.log"),
+    benchmark:
+        in_outdir("{name}/logs/tables.benchmark.tsv")
     group:
         "present"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("tables"),
     params:
-        command=command,
-        recipe=recipe_of("tables"),
-    shell:
-        RUN
+        settings=depends_on("config", result=True),
+        code=code_digest("tables"),
+    script:
+        "../scripts/tables.py"
 
 
 rule workbook:
     """Write the tables for spreadsheet users."""
     input:
-        unpack(own_result),
+        **ONE_RESULT,
         # Joins this job to the rest of its group, and so saves a submission.
         summary=rules.tables.output.summary,
-        marker=marker_of("workbook"),
     output:
-        workbook=report(
-            at("{name}/results.xlsx"),
-            caption="../report/workbook.rst",
-            category="{name}",
-            subcategory="Results",
-            labels={"file": "results.xlsx"},
-        ),
+        workbook=reported(in_outdir("{name}/results.xlsx"), "workbook", subcategory="Results"),
     log:
-        at("{name}/logs/workbook.log"),
+        in_outdir("{name}/logs/workbook.log"),
+    benchmark:
+        in_outdir("{name}/logs/workbook.benchmark.tsv")
     group:
         "present"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("workbook"),
     params:
-        command=command,
-        recipe=recipe_of("workbook"),
-    shell:
-        RUN
+        settings=depends_on(result=True),
+        code=code_digest("workbook"),
+    script:
+        "../scripts/workbook.py"
 
 
 rule figures:
     """Draw the figures."""
     input:
-        unpack(own_result),
-        marker=marker_of("figures"),
+        **ONE_RESULT,
     output:
         png=[
-            report(
-                at(f"{{name}}/figures/{stem}.png"),
-                caption="../report/figure.rst",
-                category="{name}",
+            reported(
+                in_outdir(f"{{name}}/figures/{stem}.png"),
+                "figure",
                 subcategory="Figures",
                 labels={"figure": stem, "shows": caption},
             )
             for stem, caption in FIGURES.items()
         ],
-        pdf=[at(f"{{name}}/figures/{stem}.pdf") for stem in FIGURES],
+        pdf=[in_outdir(f"{{name}}/figures/{stem}.pdf") for stem in FIGURES],
     log:
-        at("{name}/logs/figures.log"),
+        in_outdir("{name}/logs/figures.log"),
+    benchmark:
+        in_outdir("{name}/logs/figures.benchmark.tsv")
     group:
         "present"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("figures"),
     params:
-        command=command,
-        recipe=recipe_of("figures"),
-    shell:
-        RUN
+        settings=depends_on(result=True),
+        code=code_digest("figures"),
+    script:
+        "../scripts/figures.py"
 
 
 rule report:
     """Write the report, with the calibration if there is a current one."""
     input:
-        unpack(own_result),
+        **ONE_RESULT,
         summary=rules.tables.output.summary,
         figures=rules.figures.output.png,
-        calibration=calibration_table,
-        marker=marker_of("report"),
+        calibration=calibration_to_show,
     output:
-        page=report(
-            at("{name}/report.html"),
-            caption="../report/report.rst",
-            category="{name}",
-            subcategory="Results",
-            labels={"file": "report.html"},
-        ),
+        page=reported(in_outdir("{name}/report.html"), "report", subcategory="Results"),
     log:
-        at("{name}/logs/report.log"),
+        in_outdir("{name}/logs/report.log"),
     group:
         "present"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("report"),
     params:
-        command=command,
-        recipe=recipe_of("report"),
-    shell:
-        RUN
+        settings=depends_on(result=True),
+        calibration=calibration_digest,
+        code=code_digest("report"),
+    script:
+        "../scripts/report.py"
 
 
 rule ayp_comparison:
     """Set the AYP analyses beside the paper, and beside the results of 2015."""
     input:
-        unpack(lambda wildcards: result_files(AYP_DATASETS)),
-        marker=marker_of("ayp_comparison"),
+        **{part: outdir_files(path, name=AYP_DATASETS) for part, path in RESULT_PARTS.items()},
     output:
-        comparison=report(
-            directory(at("ayp_comparison")),
-            caption="../report/ayp_comparison.rst",
-            category="AYP comparison",
+        comparison=reported(
+            directory(in_outdir("ayp_comparison")),
+            "ayp_comparison",
+            "AYP comparison",
             labels={"file": "{file}.{kind}"},
             patterns=["{file}.{kind,png|tsv}"],
         ),
     log:
-        at(".gatepipe/ayp_comparison.log"),
+        in_outdir(".gatepipe/ayp_comparison.log"),
     localrule: True
     conda:
-        ENVIRONMENT
-    threads: threads_needed
-    resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        GATEPIPE_ENV
     params:
-        command=command,
-        recipe=recipe_of("ayp_comparison"),
-    shell:
-        RUN
+        settings=depends_on("ayp_followup", folder="", result=True),
+        datasets=AYP_DATASETS,
+        code=code_digest("ayp_comparison"),
+    script:
+        "../scripts/ayp_comparison.py"
 
 
 rule index:
     """Write the page that links the reports and shows the study."""
     input:
-        unpack(indexed_files),
-        marker=marker_of("index"),
+        unpack(files_to_index),
     output:
-        page=at("index.html"),
+        page=in_outdir("index.html"),
     log:
-        at(".gatepipe/index.log"),
+        in_outdir(".gatepipe/index.log"),
     localrule: True
     conda:
-        ENVIRONMENT
-    threads: threads_needed
-    resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        GATEPIPE_ENV
     params:
-        command=command,
-        recipe=recipe_of("index"),
-    shell:
-        RUN
+        settings=depends_on(folder="", result=True),
+        configs={name: share(GATEPIPE, name, ["config"], ())["config"] for name in GATEPIPE.datasets},
+        study=study_digest,
+        code=code_digest("index"),
+    script:
+        "../scripts/index.py"

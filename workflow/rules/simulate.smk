@@ -4,141 +4,121 @@
 rule study_batch:
     """Run a batch of replicates of one setting."""
     input:
-        marker=marker_of("study_batch"),
+        origin=outdir_files("study/work/origin"),
     output:
-        rows=at("study/work/{batch}.parquet"),
+        rows=in_outdir(r"study/work/{batch,[\w.-]+}.parquet"),
     log:
-        at("study/logs/study_batch_{batch}.log"),
+        in_outdir("study/logs/study_batch_{batch}.log"),
+    benchmark:
+        in_outdir("study/logs/study_batch_{batch}.benchmark.tsv")
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("study_batch"),
     params:
-        command=command,
-        recipe=recipe_of("study_batch"),
-    shell:
-        RUN
+        settings=depends_on(folder=STUDY),
+        batch=lambda wildcards: GATEPIPE.study_batches[wildcards.batch],
+        code=code_digest("study_batch"),
+    script:
+        "../scripts/study_batch.py"
 
 
 rule study_summary:
     """Work out each method's error rates in each setting."""
     input:
-        batches=lambda wildcards: expand(rules.study_batch.output, batch=settings.study_batches),
-        marker=marker_of("study_summary"),
+        batches=outdir_files("study/work/{batch}.parquet", batch=GATEPIPE.study_batches),
     output:
-        summary=report(
-            at("study/summary.tsv"),
-            caption="../report/study.rst",
-            category="Simulation study",
-            labels={"file": "summary.tsv"},
-        ),
-        replicates=at("study/replicates.parquet"),
+        summary=reported(in_outdir("study/summary.tsv"), "study", "Simulation study"),
+        replicates=in_outdir("study/replicates.parquet"),
     log:
-        at("study/logs/study_summary.log"),
+        in_outdir("study/logs/study_summary.log"),
     group:
         "study_results"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("study_summary"),
     params:
-        command=command,
-        recipe=recipe_of("study_summary"),
-    shell:
-        RUN
+        settings=depends_on("study", folder=STUDY, result=True),
+        study=study_digest,
+        code=code_digest("study_summary"),
+    script:
+        "../scripts/study_summary.py"
 
 
 rule study_figures:
     """Draw the study's figures."""
     input:
         summary=rules.study_summary.output.summary,
-        marker=marker_of("study_figures"),
     output:
-        figures=report(
-            directory(at("study/figures")),
-            caption="../report/study.rst",
-            category="Simulation study",
+        figures=reported(
+            directory(in_outdir("study/figures")),
+            "study",
+            "Simulation study",
             labels={"file": "{figure}.png"},
             patterns=["{figure}.png"],
         ),
     log:
-        at("study/logs/study_figures.log"),
+        in_outdir("study/logs/study_figures.log"),
     group:
         "study_results"
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("study_figures"),
     params:
-        command=command,
-        recipe=recipe_of("study_figures"),
-    shell:
-        RUN
+        settings=depends_on(folder=STUDY, result=True),
+        code=code_digest("study_figures"),
+    script:
+        "../scripts/study_figures.py"
 
 
 rule calibration_batch:
     """Simulate from a dataset's fit with its own group sizes, and refit."""
     input:
-        grouped=rules.ingest.output.grouped,
+        grouped=GROUPED,
         scores=rules.score.output.scores,
-        marker=marker_of("calibration_batch"),
     output:
-        rows=at("{name}/work/calibration/{batch}.parquet"),
+        rows=in_outdir(r"{name}/work/calibration/{batch,[\w.-]+}.parquet"),
     log:
-        at("{name}/logs/calibration_batch_{batch}.log"),
+        in_outdir("{name}/logs/calibration_batch_{batch}.log"),
+    benchmark:
+        in_outdir("{name}/logs/calibration_batch_{batch}.benchmark.tsv")
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("calibration_batch"),
     params:
-        command=command,
-        recipe=recipe_of("calibration_batch"),
-    shell:
-        RUN
+        settings=depends_on("levels", "dependence"),
+        batch=lambda wildcards: GATEPIPE.calibration_batches[wildcards.batch],
+        code=code_digest("calibration_batch"),
+    script:
+        "../scripts/calibration_batch.py"
 
 
 rule calibration_summary:
     """Tabulate and plot each method's FDR and power on the dataset's design."""
     input:
-        batches=lambda wildcards: expand(
-            rules.calibration_batch.output, name=wildcards.name, batch=settings.calibration_batches
-        ),
-        marker=marker_of("calibration_summary"),
+        batches=outdir_files("{name}/work/calibration/{batch}.parquet", batch=GATEPIPE.calibration_batches),
+        scores=rules.score.output.scores,
     output:
-        summary=report(
-            at("{name}/calibration/summary.tsv"),
-            caption="../report/calibration.rst",
-            category="{name}",
-            subcategory="Calibration",
-            labels={"file": "summary.tsv"},
+        summary=reported(
+            in_outdir("{name}/calibration/summary.tsv"), "calibration", subcategory="Calibration"
         ),
-        png=report(
-            at("{name}/calibration/calibration.png"),
-            caption="../report/calibration.rst",
-            category="{name}",
-            subcategory="Calibration",
-            labels={"file": "calibration.png"},
+        png=reported(
+            in_outdir("{name}/calibration/calibration.png"), "calibration", subcategory="Calibration"
         ),
-        pdf=at("{name}/calibration/calibration.pdf"),
-        replicates=at("{name}/calibration/replicates.parquet"),
+        pdf=in_outdir("{name}/calibration/calibration.pdf"),
+        replicates=in_outdir("{name}/calibration/replicates.parquet"),
     log:
-        at("{name}/logs/calibration_summary.log"),
+        in_outdir("{name}/logs/calibration_summary.log"),
     conda:
-        ENVIRONMENT
-    threads: threads_needed
+        GATEPIPE_ENV
     resources:
-        mem_mb=memory_needed,
-        runtime=time_needed,
+        **sized_for("calibration_summary"),
     params:
-        command=command,
-        recipe=recipe_of("calibration_summary"),
-    shell:
-        RUN
+        settings=depends_on(result=True),
+        calibration=calibration_digest,
+        code=code_digest("calibration_summary"),
+    script:
+        "../scripts/calibration_summary.py"

@@ -4,12 +4,14 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,6 +26,22 @@ _INTERNAL: dict[str, Any] = _OPTIONS | {
     "no_cfunc_wrapper": True,
 }
 _SUMMING: dict[str, Any] = _INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}}
+
+
+class _OptionalCache(FunctionCache):
+    """numba's own cache ends the program if a file is damaged, or cannot be written."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 def compiled(function: Function) -> Function:
@@ -41,7 +59,10 @@ def entry_point(function: Function) -> Function:
     folder = cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
     try:
-        return cast(Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        if folder:
+            dispatcher._cache = _OptionalCache(function)
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
 

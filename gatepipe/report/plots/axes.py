@@ -9,8 +9,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gatepipe.model.data import Floats
 from gatepipe.model.scores import Scores
-from gatepipe.report import numbers
-from gatepipe.report.style import MUTED, RC, SIZE
+from gatepipe.report.content import numbers
+from gatepipe.report.plots.style import MUTED, RC, SIZE
 
 NOTE: dict[str, Any] = {"fontsize": "small", "color": MUTED}
 

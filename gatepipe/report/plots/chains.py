@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from gatepipe.fitting.convergence import monitored
 from gatepipe.model.checks import check_choice
 from gatepipe.model.data import Floats
+from gatepipe.report.content.wording import quantity_label
 from gatepipe.report.plots.axes import axes_or_new, count_ticks, explain_absence
-from gatepipe.report.style import AMBER, BLUE, GREEN, INK, PINK, RED, SKY
-from gatepipe.report.wording import quantity_label
+from gatepipe.report.plots.style import AMBER, BLUE, GREEN, INK, PINK, RED, SKY
 
 if TYPE_CHECKING:
     from gatepipe.result import Result

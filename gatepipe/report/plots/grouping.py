@@ -12,11 +12,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from gatepipe.model.data import Floats, GroupedData, Ints
 from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
-from gatepipe.report import numbers
-from gatepipe.report.lettering import literal
+from gatepipe.report.content import numbers
+from gatepipe.report.content.ranking import ranked_groups, spaced_members
 from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, z_label, z_limits
-from gatepipe.report.ranking import ranked_groups, spaced_members
-from gatepipe.report.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
+from gatepipe.report.plots.lettering import literal
+from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
 
 if TYPE_CHECKING:
     from gatepipe.result import Result

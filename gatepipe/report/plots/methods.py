@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report.comparison import shared_discoveries
-from gatepipe.report.curves import discoveries_by_level
+from gatepipe.report.content.comparison import shared_discoveries
+from gatepipe.report.content.curves import discoveries_by_level
 from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
-from gatepipe.report.style import BLUE, FAINT, INK, METHOD_STYLES, RULE
+from gatepipe.report.plots.style import BLUE, FAINT, INK, METHOD_STYLES, RULE
 
 if TYPE_CHECKING:
     from gatepipe.result import Result

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
-from gatepipe.report.fitted import FittedMixture, share_in_this_sample
+from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample
+from gatepipe.report.content.spread import check_spread
 from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_limits, z_name
-from gatepipe.report.spread import check_spread
-from gatepipe.report.style import BLUE, FAINT, INK, MUTED, RED
+from gatepipe.report.plots.style import BLUE, FAINT, INK, MUTED, RED
 
 if TYPE_CHECKING:
     from gatepipe.result import Result

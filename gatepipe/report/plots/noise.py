@@ -10,7 +10,7 @@ from scipy.special import chdtr
 from gatepipe.model.data import Floats
 from gatepipe.model.scores import Scores
 from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
-from gatepipe.report.style import AMBER, BLUE, FAINT, INK
+from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK
 
 if TYPE_CHECKING:
     from gatepipe.result import Result

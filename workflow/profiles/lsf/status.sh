@@ -1,5 +1,10 @@
 #!/bin/sh
-has_ended() {
-    bjobs -noheader -o stat "$1" 2>&1 | grep -Eq "^(DONE|EXIT)|is not found"
+cancel=bkill
+state() {
+    case $(bjobs -noheader -o stat "$1" 2>&1) in
+    DONE* | EXIT* | *"is not found"*) echo ended ;;
+    UNKWN* | ZOMBI*) echo stuck ;; # LSF has lost touch with the job's host.
+    PEND*) echo queued ;;
+    esac
 }
 . "$(dirname "$0")/../shared/status.sh"

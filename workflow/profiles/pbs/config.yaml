@@ -1,13 +1,18 @@
-# PBS Professional and OpenPBS. Add -q or -A to the submit line where your site needs them.
+# PBS Professional and OpenPBS. Add -q or -A to the qsub line where your site needs them.
 # For Torque, replace the select statement with nodes=1:ppn={threads},mem={resources.mem_mb}mb.
+__use_yte__: true
+__definitions__:
+  - from gatepipe.pipeline.cluster import command, script
+
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
-  mkdir -p .snakemake/cluster &&
+  ?command("shared/submit.sh", "pbs/status.sh") + """ {output:q} --
   qsub -N gatepipe -V -j oe -o .snakemake/cluster/
   -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime=$(({resources.runtime} * 60))
-cluster-generic-status-cmd: status.sh
+  """
+cluster-generic-status-cmd: ?command("pbs/status.sh")
 cluster-generic-cancel-cmd: qdel
-jobscript: ../shared/jobscript.sh
+jobscript: ?script("shared/jobscript.sh")
 
 jobs: 100
 local-cores: 2

@@ -1,5 +1,9 @@
 #!/bin/sh
-has_ended() {
-    qstat -f "$1" 2>&1 | grep -Eq "Unknown Job Id|Job has finished|job_state = [CF]"
+cancel=qdel
+state() {
+    case $(qstat -f "$1" 2>&1) in
+    *"Unknown Job Id"* | *"Job has finished"* | *"job_state = "[CF]*) echo ended ;;
+    *"job_state = Q"*) echo queued ;;
+    esac
 }
 . "$(dirname "$0")/../shared/status.sh"

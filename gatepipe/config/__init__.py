@@ -1,0 +1,1 @@
+"""The settings, their checks, and each rule's share of them."""

@@ -1,0 +1,22 @@
+"""Where the workflow's own files are, and the names that it takes in an output folder."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+STUDY = "study"
+AYP_COMPARISON = "ayp_comparison"
+INDEX = "index.html"
+DOWNLOADS = "downloads"
+RESERVED_NAMES = (STUDY, AYP_COMPARISON, INDEX, DOWNLOADS)
+RESULT_FILES = ("hypotheses.tsv", "groups.tsv", "summary.json", "results.xlsx", "report.html")
+
+# The first moves with the results, and the second shares the fate of Snakemake's own records.
+HIDDEN = ".gatepipe"
+SCRATCH = Path(".snakemake", "gatepipe")
+
+
+def bundle_root() -> Path:
+    """The folder with the Snakefile and all that it needs: a wheel's copy, or the checkout."""
+    bundled = PACKAGE / "_bundle"
+    return bundled if (bundled / "Snakefile").is_file() else PACKAGE.parent

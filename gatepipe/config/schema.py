@@ -1,0 +1,143 @@
+"""Check a configuration's keys and types, with messages in the user's terms."""
+
+import copy
+import difflib
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+from referencing import Registry, Resource
+
+from gatepipe.config.paths import bundle_root
+from gatepipe.model.checks import suggestion
+from gatepipe.model.messages import InputError
+
+_TYPE_WORDS = {
+    "array": "a list",
+    "boolean": "true or false",
+    "integer": "a whole number",
+    "null": "nothing",
+    "number": "a number",
+    "object": "a mapping of keys to values",
+    "string": "text (in quotes, if it looks like a number)",
+}
+
+
+@cache
+def schemas() -> dict[str, dict[str, Any]]:
+    """Every schema, by file name."""
+    files = (bundle_root() / "workflow" / "schemas").glob("*.schema.yaml")
+    return {file.name: yaml.safe_load(file.read_text(encoding="utf-8")) for file in files}
+
+
+def checked(raw: dict[str, Any]) -> dict[str, Any]:
+    """A copy that fits the schema, with empty values left out and numbers read from text."""
+    registry: Registry = Registry().with_resources(
+        (name, Resource.from_contents(schema)) for name, schema in schemas().items()
+    )
+    validator = Draft202012Validator(schemas()["config.schema.yaml"], registry=registry)
+    config = copy.deepcopy(raw)
+    while errors := list(validator.iter_errors(config)):
+        if not any(_mend(config, error) for error in _with_causes(errors)):
+            raise InputError("\n".join(sorted({line for error in errors for line in _explain(error)})))
+    return config
+
+
+def own_keys(config: dict[Any, Any]) -> dict[Any, Any]:
+    """Our part of a configuration that another workflow shares. Slips in our keys stay, to be refused."""
+    schema = schemas()["config.schema.yaml"]
+    misplaced = {key for section in ("model", "gibbs") for key in schema["$defs"][section]["properties"]}
+    return {
+        key: value
+        for key, value in config.items()
+        if key in misplaced or any(_is_slip(str(key).lower(), ours) for ours in schema["properties"])
+    }
+
+
+def _is_slip(word: str, ours: str) -> bool:
+    """The same letters in any order, or one letter off in a key that is long enough to tell."""
+    extra, lacking = Counter(word) - Counter(ours), Counter(ours) - Counter(word)
+    alike = len(ours) > 3 and difflib.SequenceMatcher(None, word, ours).ratio() >= 0.8
+    return max(extra.total(), lacking.total()) <= alike
+
+
+def _with_causes(errors: Iterable[ValidationError]) -> Iterator[ValidationError]:
+    for error in errors:
+        yield error
+        yield from _with_causes(error.context or ())
+
+
+def _mend(config: dict[str, Any], error: ValidationError) -> bool:
+    """YAML reads 1e-3 as text, and `--config` reads every nested value so."""
+    if not error.absolute_path:
+        return False
+    *parents, key = error.absolute_path
+    holder: Any = config
+    for parent in parents:
+        holder = holder[parent]
+    if error.instance is None and isinstance(holder, dict):
+        del holder[key]
+        return True
+    if error.validator not in ("type", "enum") or not isinstance(error.instance, str):
+        return False
+    text = error.instance.strip().lower()
+    if "boolean" in _types(error) and text in ("true", "false"):
+        holder[key] = text == "true"
+        return True
+    try:
+        number = int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        return False
+    if not math.isfinite(number) or not {"integer", "number"} & set(_types(error)):
+        return False
+    holder[key] = int(number) if number == int(number) else number
+    return True
+
+
+def _types(error: ValidationError) -> list[str]:
+    wanted: Any = error.validator_value
+    if error.validator == "enum":
+        return ["string" if isinstance(value, str) else "number" for value in wanted]
+    return [wanted] if isinstance(wanted, str) else list(wanted)
+
+
+def _explain(error: ValidationError) -> Iterator[str]:
+    where = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in error.absolute_path)[1:]
+    where = where or "The configuration"
+    schema: Any = error.schema
+    value: Any = error.instance
+    rule: Any = error.validator_value
+    if error.validator == "additionalProperties":
+        for key in value.keys() - schema["properties"].keys():
+            # YAML reads the key `null` as None.
+            word = "null" if key is None else str(key)
+            yield f"{where} has an unknown key '{word}'. {_key_advice(word, schema['properties'])}"
+    elif error.validator == "required":
+        yield from (f"{where} has no '{key}'. Add it." for key in rule if key not in value)
+    elif error.validator == "type":
+        yield f"{where} is {value!r}. Set it to {' or '.join(_TYPE_WORDS[name] for name in _types(error))}."
+    elif error.validator == "enum":
+        yield f"{where} cannot be {value!r}. {suggestion(value, map(str, rule))}"
+    elif deeper := [cause for cause in error.context or () if cause.path]:
+        yield from _explain(deeper[0])
+    elif error.validator in ("anyOf", "oneOf", "pattern") and "description" in schema:
+        yield f"{where} cannot be {value!r}. {schema['description']}"
+    else:
+        yield f"{where}: {error.message}. Change it."
+
+
+def _key_advice(word: str, known: Iterable[str]) -> str:
+    """Offer the key that was meant, even if it belongs in another section."""
+    definitions = schemas()["config.schema.yaml"]
+    sections = {"the top level": definitions} | {
+        f"'{name}'": section for name, section in definitions["$defs"].items()
+    }
+    homes = [home for home, section in sections.items() if word in section.get("properties", ())]
+    if homes and not difflib.get_close_matches(word, known, cutoff=0.8):
+        return f"Move it to {' or '.join(homes)}."
+    completions = [key for key in known if key.startswith(word)]
+    return suggestion(completions[0] if completions else word, known)

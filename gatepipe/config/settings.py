@@ -1,0 +1,208 @@
+"""From a configuration to checked settings. The defaults are those of the library's own classes."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from gatepipe.config.paths import RESERVED_NAMES, RESULT_FILES
+from gatepipe.config.schema import checked
+from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.model.messages import InputError
+from gatepipe.model.spec import Model, check_null_for_controls
+from gatepipe.procedures.settings import Levels
+from gatepipe.study.plan import calibration_batches, study_batches, study_grids
+
+OUTDIR = "results"
+EXAMPLE = "example"
+EXAMPLE_COLUMNS = {"group": "district", "id": "school", "z": "z"}
+AYP_DATASETS = ("ayp_published", "ayp_exact", "ayp")
+NAME_PATTERN = r"\w[\w.-]{0,99}"
+PATTERN_MARKS = r"[{}<>]"
+
+
+@dataclass(frozen=True)
+class DatasetSettings:
+    name: str
+    source: str
+    sha256: str | None
+    columns: Columns
+    file: FileOptions
+    model: Model
+    gibbs: Gibbs
+
+    @property
+    def path(self) -> Path | None:
+        """The source, unless it is a URL or the built-in example."""
+        return None if self.source == EXAMPLE or _is_url(self.source) else _as_path(self.source)
+
+
+@dataclass(frozen=True)
+class Settings:
+    outdir: Path
+    seed: int
+    levels: Levels
+    em: EM
+    datasets: dict[str, DatasetSettings]
+    study_grids: list[dict[str, Any]]
+    study_batches: dict[str, dict[str, Any]]
+    calibration_batches: dict[str, dict[str, Any]]
+    ayp_followup: dict[str, str] | None
+
+    def config_of(self, name: str) -> dict[str, Any]:
+        """A configuration that repeats one dataset's analysis, with every default spelt out."""
+        dataset = self.datasets[name]
+        entry = {
+            "name": name,
+            "source": dataset.source,
+            "sha256": dataset.sha256,
+            "columns": _given(asdict(dataset.columns)),
+            "file": _given(asdict(dataset.file)),
+        }
+        return {
+            "seed": self.seed,
+            **asdict(self.levels),
+            "datasets": [_given(entry)],
+            "model": _model_section(dataset.model),
+            "gibbs": asdict(dataset.gibbs),
+            "em": asdict(self.em),
+        }
+
+
+def resolve(raw: dict[str, Any]) -> Settings:
+    """Check a configuration and fill in what it leaves out. Raises InputError, with the cause and the fix."""
+    config = checked(raw)
+    seed = config.get("seed", SEED)
+    check_seed(seed)
+    levels = Levels(**{key: config[key] for key in asdict(Levels()) if key in config})
+    outdir = _outdir(config.get("outdir", OUTDIR))
+    model = _section(config, "model", Model.from_dict)
+    _section(config, "gibbs", lambda section: Gibbs(**section))
+    datasets = _datasets(config, outdir)
+    if "ayp_followup" in config and not datasets.keys() >= set(AYP_DATASETS):
+        raise InputError(
+            f"ayp_followup compares the datasets {', '.join(AYP_DATASETS)}. List all three, or remove it."
+        )
+    return Settings(
+        outdir=outdir,
+        seed=seed,
+        levels=levels,
+        em=_section(config, "em", lambda section: EM(**section)),
+        datasets=datasets,
+        study_grids=study_grids(config.get("study", {})),
+        study_batches=_section(
+            config,
+            "study",
+            lambda study: study_batches(study, alpha=levels.alpha, seed=seed, model=_model_section(model)),
+        ),
+        calibration_batches=_section(
+            config, "calibration", lambda section: calibration_batches(section, seed=seed)
+        ),
+        ayp_followup=config.get("ayp_followup"),
+    )
+
+
+def _datasets(config: dict[str, Any], outdir: Path) -> dict[str, DatasetSettings]:
+    datasets: dict[str, DatasetSettings] = {}
+    for entry in config.get("datasets", [{"name": EXAMPLE, "source": EXAMPLE}]):
+        name = entry["name"]
+        with _within(f"dataset '{name}'"):
+            _check_name(name, datasets)
+            datasets[name] = _dataset(entry, config)
+    results = {os.path.realpath(outdir / name / file) for name in datasets for file in RESULT_FILES}
+    for dataset in datasets.values():
+        if dataset.path and os.path.realpath(dataset.path) in results:
+            raise InputError(
+                f"The results would overwrite {dataset.source}, the source of dataset '{dataset.name}'. "
+                "Choose another outdir or name."
+            )
+    return datasets
+
+
+def _dataset(entry: dict[str, Any], config: dict[str, Any]) -> DatasetSettings:
+    source = entry["source"]
+    if _is_url(source) and "sha256" not in entry:
+        raise InputError("The source is a URL, whose content may change. Add the file's sha256.")
+    columns = Columns(**entry.get("columns", EXAMPLE_COLUMNS if source == EXAMPLE else {}))
+    model = Model.from_dict(_merged(config.get("model", {}), entry.get("model", {})))
+    gibbs = Gibbs(**_merged(config.get("gibbs", {}), entry.get("gibbs", {})))
+    if columns.control:
+        check_null_for_controls(model)
+    return DatasetSettings(
+        name=entry["name"],
+        source=source,
+        sha256=entry["sha256"].lower() if "sha256" in entry else None,
+        columns=columns,
+        file=FileOptions(**entry.get("file", {})),
+        model=with_dependence(replace(model, signed=columns.signed), gibbs),
+        gibbs=gibbs,
+    )
+
+
+def _check_name(name: str, taken: Mapping[str, object]) -> None:
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise InputError(
+            "The name becomes a folder's. Start it with a letter or a digit, and keep to 100 letters, "
+            "digits, '_', '-' and '.'."
+        )
+    if name.casefold() in RESERVED_NAMES:
+        raise InputError("The pipeline writes other results under this name. Choose another.")
+    # Some file systems ignore letter case.
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError("Another dataset has this name. Give each its own.")
+
+
+def _outdir(text: str) -> Path:
+    outdir = _as_path(text)
+    if re.search(PATTERN_MARKS, text):
+        raise InputError(
+            f"outdir is {text!r}, but Snakemake reads {{ }} and < > as patterns. Leave them out."
+        )
+    for folder in (outdir, *outdir.parents):
+        if os.path.isfile(folder):  # noqa: PTH113 (never raises)
+            raise InputError(f"outdir is {text!r}, but {folder} is a file. Name a folder.")
+    return outdir
+
+
+def _section(config: dict[str, Any], name: str, build: Callable[[dict[str, Any]], Any]) -> Any:
+    with _within(name):
+        return build(config.get(name, {}))
+
+
+@contextmanager
+def _within(section: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In {section}: {error}") from None
+
+
+def _merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {**base, **override}
+    for key, value in override.items():
+        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
+            merged[key] = _merged(base[key], value)
+    return merged
+
+
+def _model_section(model: Model) -> dict[str, Any]:
+    """`signed` follows from the columns, so it is no key of a configuration."""
+    section = {key: value for key, value in asdict(model).items() if key != "signed"}
+    priors = {key: list(v) if isinstance(v, tuple) else v for key, v in section["priors"].items()}
+    return section | {"priors": priors}
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, {})}
+
+
+def _is_url(source: str) -> bool:
+    return bool(re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", source))
+
+
+def _as_path(text: str) -> Path:
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (never raises)

@@ -1,0 +1,131 @@
+"""Read RData and RDS files that hold a data frame or GroupTest's list of groups."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from gatepipe.ingest.columns import Columns, FileOptions, option
+from gatepipe.ingest.files import limits
+from gatepipe.ingest.files.header import find_columns, is_header
+from gatepipe.ingest.files.r_objects import RValue, load_objects
+from gatepipe.ingest.files.table import Table, listed
+from gatepipe.ingest.labels import as_text
+from gatepipe.model.messages import InputError, Notice
+
+_GROUPTEST_LABEL = "School.District"
+# GroupTest's list answers to our default column names and to its own.
+_GROUPTEST_HEADER = ["group", "z", _GROUPTEST_LABEL, "X"]
+
+
+def read_r_file(path: Path, columns: Columns, options: FileOptions) -> Table:
+    value = _choose_object(load_objects(path, options.encoding), columns, options.r_object)
+    return _read_data_frame(value, columns) if _is_data_frame(value) else _read_group_list(value, columns)
+
+
+def _is_data_frame(value: RValue) -> bool:
+    return value.is_list and "data.frame" in value.classes
+
+
+def _is_group_list(value: RValue) -> bool:
+    groups = value.elements if value.is_list else []
+    return bool(groups) and all(group.is_list and "X" in group.names for group in groups)
+
+
+def _choose_object(objects: dict[str, RValue], columns: Columns, choice: str | None) -> RValue:
+    if choice is not None and "" not in objects:
+        if choice not in objects:
+            raise InputError(
+                f"No R object is named {choice!r}. Set {option('r_object')} to one of "
+                f"{listed(list(objects))}."
+            )
+        objects = {choice: objects[choice]}
+    headers = {
+        name: value.names if _is_data_frame(value) else _GROUPTEST_HEADER
+        for name, value in objects.items()
+        if _is_data_frame(value) or _is_group_list(value)
+    }
+    if not headers:
+        found = (
+            "The R object is not" if "" in objects else f"None of the R objects {listed(list(objects))} is"
+        )
+        raise InputError(
+            f"{found} a data frame or GroupTest's list of groups. "
+            "In R, save the table with saveRDS(as.data.frame(x), 'table.rds')."
+        )
+    suitable = [name for name, header in headers.items() if is_header(header, columns)] or list(headers)
+    if len(suitable) > 1:
+        raise InputError(
+            f"The file holds several tables: {listed(suitable)}. Choose one with {option('r_object')}."
+        )
+    return objects[suitable[0]]
+
+
+def _read_data_frame(frame: RValue, columns: Columns) -> Table:
+    elements = frame.elements
+    arrays = {}
+    for name, position in find_columns(frame.names, columns).items():
+        if not elements[position].is_vector:
+            raise InputError(f"Column {name!r} is a list or a matrix. In R, reduce it to one value per row.")
+        limits.check_rows(len(elements[position].node.value))
+        arrays[name] = pa.chunked_array([elements[position].to_arrow()])
+    stored = frame.attributes.get("row.names")
+    row_names = pa.chunked_array([stored.to_arrow()]) if stored else None
+    # R writes its automatic row names as the pair (NA, -rows).
+    return Table(arrays, row_names=None if row_names is None or row_names.null_count else row_names)
+
+
+def _read_group_list(value: RValue, columns: Columns) -> Table:
+    positions = find_columns(_GROUPTEST_HEADER, columns)
+    labels, scores = [], []
+    for number, (list_name, group) in enumerate(zip(value.names, value.elements, strict=True), 1):
+        parts = {
+            name: part.to_arrow()
+            for name, part in zip(group.names, group.elements, strict=True)
+            if part.is_vector
+        }
+        scores.append(_group_scores(parts, number))
+        label = parts.get(_GROUPTEST_LABEL, [])
+        name = as_text(pa.chunked_array([label]), _GROUPTEST_LABEL)[0].as_py() if len(label) else None
+        labels.append(name or list_name.strip() or str(number))
+    distinct = _make_distinct(labels)
+    renamed = [new for new, old in zip(distinct, labels, strict=True) if new != old]
+    message = (
+        f"Some groups in the list share a name, and were kept apart as {listed(renamed, 5)}. "
+        "If they are one group, merge them in R."
+    )
+    sizes = np.array([len(each) for each in scores])
+    limits.check_rows(int(sizes.sum()))
+    group_of_row = np.repeat(np.arange(len(sizes)), sizes)
+    groups = pa.chunked_array([pa.array(distinct).take(group_of_row)])
+    z = pa.chunked_array([pa.concat_arrays(scores)])
+    return Table(
+        columns={name: (groups, z, groups, z)[position] for name, position in positions.items()},
+        locate=lambda row: f"row {row + 1}, in element {group_of_row[row] + 1} of the list",
+        notices=(Notice("repeated_group_names", message),) if renamed else (),
+    )
+
+
+def _group_scores(parts: dict[str, pa.Array], number: int) -> pa.Array:
+    scores = parts.get("X")
+    if scores is None or not pa.types.is_primitive(scores.type) or pa.types.is_temporal(scores.type):
+        raise InputError(f"In element {number} of the list, X is not a numeric vector. Correct it in R.")
+    if "mg" in parts and parts["mg"].to_pylist() != [len(scores)]:
+        raise InputError(
+            f"In element {number} of the list, X has {len(scores)} values but mg is "
+            f"{listed(parts['mg'].to_pylist())}. Correct whichever is wrong."
+        )
+    return scores.cast(pa.float64())
+
+
+def _make_distinct(labels: list[str]) -> list[str]:
+    """Each element of the list is a group of its own, whatever it is called."""
+    taken, seen, distinct = set(labels), set(), []
+    for number, label in enumerate(labels, 1):
+        if label in seen:
+            while label in taken:
+                label = f"{label} ({number})"
+            taken.add(label)
+        seen.add(label)
+        distinct.append(label)
+    return distinct

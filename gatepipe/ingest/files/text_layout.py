@@ -1,0 +1,167 @@
+"""Find the delimiter and the header of a text table from its first lines."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from gatepipe.ingest.columns import WHITESPACE, Columns, FileOptions, option
+from gatepipe.ingest.files.header import (
+    HEADER_SEARCH_ROWS,
+    find_columns,
+    is_header,
+    likeliest_header,
+    looks_numeric,
+    missing_column,
+    names_found,
+)
+from gatepipe.model.messages import InputError
+
+SAMPLE_ROWS = 50
+_DELIMITERS = ("\t", ",", ";", "|", WHITESPACE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of the rows below the header."""
+
+    delimiter: str
+    lines_to_skip: int
+    positions: dict[str, int]
+    statistic_position: int
+    # The first field is a row name, under an empty name or (`short_header`) under none.
+    row_names: bool
+    short_header: bool
+    # A row needs a field for every named column. Past `most_fields` they must be empty.
+    fewest_fields: int
+    most_fields: int
+
+    def fits(self, fields: list[str]) -> bool:
+        return len(fields) >= self.fewest_fields and is_blank(fields[self.most_fields :])
+
+
+def split_records(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    if delimiter == WHITESPACE:
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def is_blank(fields: list[str]) -> bool:
+    # DOS programs end a file with Ctrl-Z.
+    return not "".join(fields).strip().strip("\x1a")
+
+
+def is_comment(fields: list[str]) -> bool:
+    return fields[0].startswith("#")
+
+
+def find_layout(lines: list[str], columns: Columns, options: FileOptions) -> Layout:
+    """Take the first line that names the wanted columns and has a table of its own shape below."""
+    delimiters = (options.separator,) if options.separator else _DELIMITERS
+    misfit = None
+    for start in range(min(len(lines), HEADER_SEARCH_ROWS)):
+        for delimiter in delimiters:
+            header, end = _record_at(lines, start, delimiter)
+            if not is_header(header, columns):
+                continue
+            rows = _sample_rows(lines[end:], delimiter)
+            if _is_title(rows, columns):
+                continue
+            layout = _layout(header, rows, delimiter, end, columns)
+            if sum(map(layout.fits, rows)) > len(rows) / 2:
+                return layout
+            if misfit is None or (misfit.delimiter == WHITESPACE and delimiter != WHITESPACE):
+                misfit = layout
+    likeliest = _likeliest_header(lines, delimiters, columns)
+    if misfit and (misfit.delimiter != WHITESPACE or len(likeliest) < 2 or is_header(likeliest, columns)):
+        return misfit  # Reading it names the line that is wrong.
+    if not likeliest:
+        raise InputError("The file holds only empty lines or comments. Check that it was saved completely.")
+    error = missing_column(likeliest, columns)
+    if len(likeliest) == 1:
+        raise InputError(f"{error} If that is several names in one, set {option('delimiter')}.")
+    raise error
+
+
+def _record_at(lines: list[str], start: int, delimiter: str) -> tuple[list[str], int]:
+    """The fields of the record that begins at a line, and the index of the line after it."""
+    rest = iter(following := lines[start : start + SAMPLE_ROWS])
+    try:
+        fields = next(split_records(rest, delimiter))
+    except csv.Error:
+        return [], start + 1
+    if delimiter == WHITESPACE and fields[:1] == ["#"]:
+        fields = fields[1:]
+    return fields, start + len(following) - len(list(rest))
+
+
+def _sample_rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    records = (fields for fields in split_records(lines, delimiter) if not is_blank(fields))
+    rows: list[list[str]] = []
+    try:
+        rows.extend(islice(records, SAMPLE_ROWS))
+    except csv.Error:
+        return rows  # An unclosed quote, which reading the table reports with its line.
+    return [fields for fields in rows if not is_comment(fields)] or rows
+
+
+def _is_title(rows: list[list[str]], columns: Columns) -> bool:
+    """A line such as "z by group" names the columns too, but the true header precedes the data."""
+    for fields in rows:
+        if is_header(fields, columns):
+            return True
+        if len(fields) > 1 and not is_comment(fields) and any(map(looks_numeric, fields)):
+            return False
+    return False
+
+
+def _layout(header: list[str], rows: list[list[str]], delimiter: str, end: int, columns: Columns) -> Layout:
+    positions = find_columns(header, columns)
+    named = max((i + 1 for i, name in enumerate(header) if name.strip()), default=0)
+    longer = [fields for fields in rows if len(fields) == len(header) + 1]
+    # R's write.table leaves the row names out of the header. An extra field that is always
+    # empty is a delimiter at the end of the line instead.
+    shift = int(len(longer) > len(rows) / 2 and any(fields[-1].strip() for fields in longer))
+    if shift and delimiter == ",":
+        _refuse_split_decimals(longer, positions, columns)
+    return Layout(
+        delimiter=delimiter,
+        lines_to_skip=end,
+        positions={name: position + shift for name, position in positions.items()},
+        statistic_position=positions[columns.number_names[columns.statistic]] + shift,
+        row_names=bool(shift) or not header[0].strip(),
+        fewest_fields=named + shift,
+        most_fields=len(header) + shift,
+        short_header=bool(shift),
+    )
+
+
+def _refuse_split_decimals(rows: list[list[str]], positions: dict[str, int], columns: Columns) -> None:
+    name = columns.number_names[columns.statistic]
+    numbers = [",".join(fields[positions[name] : positions[name] + 2]) for fields in rows]
+    if all(re.fullmatch(r"\s*[-+\u2212]?\d+,\d+([eE][-+]?\d+)?\s*", number) for number in numbers):
+        raise InputError(
+            f"The rows have one field more than the header, and column {name!r} seems to hold decimal commas "
+            f"({numbers[0]!r}) in a file that commas also delimit. Save it with semicolons or tabs between "
+            "fields. If the extra field is a row name, add a name for it to the header."
+        )
+
+
+def _likeliest_header(lines: list[str], delimiters: tuple[str, ...], columns: Columns) -> list[str]:
+    candidates = []
+    for delimiter in delimiters:
+        records = ((line, _record_at(lines, start, delimiter)[0]) for start, line in enumerate(lines))
+        rows = [
+            fields
+            for line, fields in records
+            if not is_blank(fields) and (not line.startswith("#") or names_found(fields, columns))
+        ]
+        if rows:
+            width, count = Counter(map(len, rows)).most_common(1)[0]
+            header = list(likeliest_header(rows, columns))
+            is_table = width > 1 and len(header) > 1 and count >= len(rows) / 2
+            splits_header = len(header) > 1 and delimiter != WHITESPACE
+            candidates.append(((is_table, splits_header, names_found(header, columns)), header))
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else []

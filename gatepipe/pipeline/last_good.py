@@ -1,0 +1,65 @@
+"""Keep results through a failed run. Snakemake deletes a job's outputs before it starts, and if it fails.
+
+Its `update` flag is no help on a full disk, as it makes copies. These are hard links, which take no room.
+"""
+
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from gatepipe.config.paths import HIDDEN
+from gatepipe.pipeline.origin import home_of
+
+
+def keep(folder: Path, files: Iterable[Path]) -> None:
+    _counter(folder).parent.mkdir(parents=True, exist_ok=True)
+    _counter(folder).touch()
+    for file in filter(Path.exists, files):
+        _link(file, _kept(folder, file))
+
+
+def put_back(folder: Path, files: Iterable[Path]) -> None:
+    for file in files:
+        if _kept(folder, file).exists() and not file.exists():
+            _link(_kept(folder, file), file)
+
+
+def recover(folder: Path, files: list[Path]) -> None:
+    """Put back what a failure took, and see that the next run replaces it."""
+    lost = any(_kept(folder, file).exists() and not file.exists() for file in files)
+    if lost or any(folder.glob(f"{HIDDEN}/errors/*")):
+        os.truncate(_counter(folder), recoveries(folder) + 1)
+        put_back(folder, files)
+    release(folder)
+
+
+def release(folder: Path) -> None:
+    shutil.rmtree(folder / HIDDEN / "last_good", ignore_errors=True)
+
+
+def recoveries(folder: Path) -> int:
+    """A param of the rules that write results. It is a file's length, which can grow on a full disk."""
+    return _counter(folder).stat().st_size if _counter(folder).exists() else 0
+
+
+def _counter(folder: Path) -> Path:
+    return home_of(folder) / "recoveries"
+
+
+def _kept(folder: Path, file: Path) -> Path:
+    return folder / HIDDEN / "last_good" / file.relative_to(folder)
+
+
+def _link(source: Path, target: Path) -> None:
+    if source.is_dir():
+        shutil.rmtree(target, ignore_errors=True)
+        for entry in source.iterdir():
+            _link(entry, target / entry.name)
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.unlink(missing_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:  # Some file systems have no links.
+        Path(shutil.copy2(source, f"{target}.partial")).replace(target)

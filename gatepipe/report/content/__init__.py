@@ -1,0 +1,1 @@
+"""What is said about a result, whatever it is shown in."""

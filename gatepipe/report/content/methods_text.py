@@ -1,0 +1,136 @@
+"""A methods paragraph, written from the settings that a result was really made with."""
+
+from typing import TYPE_CHECKING
+
+from gatepipe import __version__
+from gatepipe.fitting.settings import EM, LARGE
+from gatepipe.model.intervals import find_intervals
+from gatepipe.model.spec import Model, Priors
+from gatepipe.report.content import numbers
+from gatepipe.report.content.findings import convergence, opening, scope
+from gatepipe.safeguards.notes import describe_sharing
+
+if TYPE_CHECKING:
+    from gatepipe.fitting.fit import Fit
+    from gatepipe.result import Result
+
+_SIDES = {
+    "two-sided": "two-sided",
+    "greater": "one-sided, for positive effects",
+    "less": "one-sided, for negative effects",
+}
+_BY_GROUP = (
+    "The Lfdrs were then replaced by those of a mixture, fitted by EM, in which each group has its own "
+    "share and kind of effects."
+)
+
+
+def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
+    fit, data = result.fit, result.scores.data
+    controls = result.dataset.controls
+    left_out = data.row_count - len(data.z) - (0 if controls is None else int(controls.sum()))
+    sentences = [
+        opening(result),
+        "The data were simulated." if simulated else "",
+        f"We tested {scope(result)} with the GATE methods of Sarkar and Zhao (arXiv:1712.05014), "
+        f"as implemented in gatepipe {__version__}.",
+        f"We left out {numbers.count(left_out, 'row')} with no statistic or no group." if left_out else "",
+        f"Tests were {_SIDES[fit.model.alternative]}."
+        if fit.model.signed
+        else "The statistics had no sign, so the model was folded and fitted to |z|.",
+        _null(result),
+        _alternative(fit.model),
+        _fitting(fit),
+        _BY_GROUP if fit.model.pi2 == "by_group" else "",
+        "Coarse p-values were treated as intervals." if find_intervals(data) else "",
+        _sharing(result),
+        convergence(result),
+        _decisions(result),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _sharing(result: "Result") -> str:
+    found = result.guarded.dependence
+    if result.fit.model.dependence == "ignore":
+        return "Tests were taken to be independent."
+    if not found.guarded:
+        return "gatepipe's test for noise shared between hypotheses found none."
+    return (
+        f"The hypotheses shared noise ({describe_sharing(found)}), and the Lfdrs were adjusted to allow for "
+        "that by gatepipe's guard, which is not part of the published methods."
+    )
+
+
+def _null(result: "Result") -> str:
+    if controls := result.dataset.control_null:
+        return (
+            f"A t distribution was fitted to {numbers.count(controls.count, 'negative control')}, and each "
+            f"statistic was replaced by its normal score under it. {_normal_null(result.fit)}"
+        )
+    return _normal_null(result.fit)
+
+
+def _normal_null(fit: "Fit") -> str:
+    mean, sd = fit.parameters.null_mean, fit.parameters.null_sd
+    if fit.model.null_model == "theoretical" or (mean, sd) == (0, 1):
+        return "Null z-scores were taken to be standard normal."
+    if fit.model.null_model == "empirical":
+        return (
+            "The normal null distribution was estimated from the data "
+            f"(mean {numbers.number(mean)}, standard deviation {numbers.number(sd)})."
+        )
+    return f"Null z-scores were taken to be normal with mean {mean:g} and standard deviation {sd:g}."
+
+
+def _alternative(model: Model) -> str:
+    variance = (
+        "estimated variance" if model.variance == "free" else f"{model.variance:g} times the null's variance"
+    )
+    variance = variance.removeprefix("1 times ")
+    distance = f" and a mean at least {model.min_effect:g} null standard deviations from the null's"
+    components = "one normal component with" if model.components == 1 else ""
+    components = components or f"a mixture of {model.components} normal components, each with"
+    changed = [
+        f"{name} = {value}" for name, value in vars(model.priors).items() if value != vars(Priors())[name]
+    ]
+    return (
+        f"Non-null z-scores were modelled as {components} {variance}{distance if model.min_effect else ''}. "
+        f"Priors were gatepipe's defaults{', except ' + '; '.join(changed) if changed else ''}."
+    )
+
+
+def _fitting(fit: "Fit") -> str:
+    method = fit.method
+    if isinstance(method, EM):
+        return (
+            f"The model was fitted by EM from {numbers.count(method.starts, 'start')} (seed {fit.seed}), "
+            "and local false discovery rates (Lfdrs) were computed at the estimates."
+        )
+    jumps = " with Metropolis-Hastings jumps" if len(fit.scores.data.z) > LARGE else ""
+    sampler = {
+        "exact": f"an exact Gibbs sampler{jumps}",
+        "published": "the Gibbs sampler as published, which does not sample the model's exact posterior",
+    }[method.variant]
+    scores = {"averaged": "averaged over posterior draws", "plug_in": "computed at the posterior medians"}
+    step = method.thinning(len(fit.scores.data.z))
+    thinning = f", thinned by {step:,}" if step > 1 else ""
+    return (
+        f"The model was fitted with {sampler} ({numbers.count(method.chains, 'chain')} of "
+        f"{numbers.count(method.draws, 'draw')}{thinning}, after "
+        f"{numbers.count(method.burn_in, 'burn-in sweep')}; seed {fit.seed}), and local "
+        f"false discovery rates (Lfdrs) were {scores[method.scores]}."
+    )
+
+
+def _decisions(result: "Result") -> str:
+    levels, counts = result.levels, result.rejections
+    groups = {name: int(result.decisions[name].group_mask.sum()) for name in ("gate1", "gate2")}
+    cap = f" Neither could reject a hypothesis with an Lfdr above {levels.max_lfdr:g}."
+    return (
+        f"GATE 1, at a posterior false discovery rate (FDR) of {levels.alpha:g}, rejected "
+        f"{numbers.hypotheses(counts['gate1'])} in {numbers.count(groups['gate1'], 'group')}. "
+        f"GATE 2 selected {numbers.count(groups['gate2'], 'group')} at a between-group posterior FDR of "
+        f"{levels.group_level:g}, and rejected {numbers.hypotheses(counts['gate2'])} at a selective "
+        f"posterior FDR of {levels.alpha:g}.{cap if levels.max_lfdr < 1 else ''}"
+    )

@@ -1,0 +1,119 @@
+"""The rows that the page's tables hold: all of them where they fit, and else the most telling."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
+
+from gatepipe.model.data import Floats, Ints
+from gatepipe.model.parameters import log_lambda
+from gatepipe.model.scores import Scores
+from gatepipe.procedures.lfdr_competitors import naive_lfdr
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.content.comparison import POOLED, change_from
+from gatepipe.report.content.ranking import ranked_groups, spaced_members, strongest
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+MAX_ROWS = 50_000
+MAX_MEMBERS = 500
+
+
+@dataclass(frozen=True)
+class Listing:
+    json: Markup
+    complete: bool
+    hypotheses: int
+    groups: int
+    discoveries: int
+    strongest: int  # this many of the smallest Lfdrs are sure to be listed
+
+
+def build_listing(result: "Result", max_bytes: int) -> Listing:
+    ranked, pooled, limit = ranked_groups(result), naive_lfdr(result.scores), MAX_ROWS
+    while True:
+        listing = _listing(result, ranked, pooled, limit)
+        size = len(listing.json.encode())
+        if size <= max_bytes:
+            return listing
+        limit = int(0.9 * min(limit, result.scores.data.row_count) * max_bytes / size)
+
+
+def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> Listing:
+    scores, data = result.scores, result.scores.data
+    complete = data.row_count <= limit
+    spaced = np.empty(0, np.int64) if complete else _leading_members(scores, ranked, 2 * limit // 5)
+    places = np.arange(len(data.z)) if complete else np.union1d(spaced, _most_telling(result, pooled, limit))
+    places = strongest(scores, places, len(places))
+    owners = np.searchsorted(data.offsets, places, side="right") - 1
+    groups = ranked if complete or len(ranked) <= limit // 2 else ranked[np.isin(ranked, owners)]
+    position = np.full(data.group_count, -1)
+    position[groups] = np.arange(len(groups))
+
+    unscored = np.setdiff1d(np.arange(data.row_count), data.rows) if complete else np.empty(0, np.int64)
+    table = result.hypotheses.iloc[np.concatenate([data.rows[places], unscored])]
+    calls = sum(d.chosen[places].astype(np.int64) << bit for bit, d in enumerate(result.decisions.values()))
+    content = {
+        "methods": [{"name": name, "label": PROCEDURES[name].label} for name in result.decisions],
+        "pooled": POOLED,
+        "nullMean": scores.parameters.null_mean,
+        "signed": scores.parameters.signed,
+        # Columns that stop short belong to the scored rows, which come first.
+        "hypotheses": {
+            "id": _texts(table["id"]),
+            "z": _rounded(table["z"], 5),
+            **{name: _rounded(table[name].iloc[: len(places)]) for name in ("p", "lfdr", "qvalue")},
+            "pooled": _rounded(pooled[places]),
+            "group": position[owners].tolist(),
+            "calls": np.asarray(calls).tolist(),
+        },
+        "evenlySpaced": np.flatnonzero(np.isin(places, spaced)).tolist(),
+        "unscoredGroups": _texts(table["group"].iloc[len(places) :]),
+        "groups": _group_columns(result, groups),
+    }
+    text = htmlsafe_json_dumps(content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    found = int(result.decisions["gate1"].chosen[places].sum())
+    return Listing(text, complete, len(table), len(groups), found, min(limit // 2, len(places)))
+
+
+def _most_telling(result: "Result", pooled: Floats, limit: int) -> Ints:
+    """The strongest hypotheses, and the gains and losses whose Lfdr the grouping moved furthest."""
+    scores, change = result.scores, change_from(result.decisions, POOLED)
+    parts = [strongest(scores, np.arange(len(pooled)), limit // 2)]
+    for changed in map(np.flatnonzero, (change.gained, change.lost)):
+        shift = np.abs(scores.overall[changed] - pooled[changed])
+        parts.append(changed[np.argsort(-shift, kind="stable")[: limit // 20]])
+    return np.concatenate(parts)
+
+
+def _leading_members(scores: Scores, ranked: Ints, limit: int) -> Ints:
+    each = min(MAX_MEMBERS, limit)
+    leading = ranked[: max(1, np.sum(np.cumsum(np.minimum(scores.data.sizes[ranked], each)) <= limit))]
+    return np.concatenate([spaced_members(scores, group, each) for group in leading])
+
+
+def _group_columns(result: "Result", groups: Ints) -> dict[str, list[Any]]:
+    data, fitted = result.scores.data, result.scores.parameters
+    return {
+        "label": _texts(data.labels[data.label_places[groups]]),
+        "size": data.sizes[groups].tolist(),
+        "lfdr": _rounded(result.scores.group[groups]),
+        "log10Lambda": _rounded(log_lambda(fitted.pi1, fitted.pi2, data.sizes[groups]) / np.log(10), 7),
+        "selected": result.decisions["gate2"].group_mask[groups].astype(int).tolist(),
+        **{name: data.sum(result.decisions[name].chosen)[groups].tolist() for name in ("gate1", "gate2")},
+    }
+
+
+def _texts(labels: pd.Series | pd.Index) -> list[str]:
+    return [
+        "" if missing else str(label) for label, missing in zip(labels.tolist(), labels.isna(), strict=True)
+    ]
+
+
+def _rounded(values: Floats | pd.Series, digits: int = 4) -> list[float | None]:
+    pairs = zip(values.tolist(), np.isfinite(values), strict=True)
+    return [float(f"{value:.{digits}g}") if finite else None for value, finite in pairs]

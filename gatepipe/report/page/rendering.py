@@ -1,0 +1,40 @@
+"""The templates, with everything that goes into them escaped."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from gatepipe import __version__
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.content import numbers, wording
+
+TEMPLATES = Path(__file__).parent / "templates"
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"version": __version__, "procedures": PROCEDURES}
+    environment.filters |= {
+        "counted": numbers.count,
+        "level": numbers.level,
+        "number": numbers.number,
+        "percent": numbers.percent,
+        "fixed": numbers.fixed,
+        "quantity": wording.quantity_label,
+        "meaning": wording.quantity_meaning,
+        "origin": wording.method_origin,
+    }
+    return environment

@@ -1,0 +1,44 @@
+"""Every figure in the catalogue, as files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from gatepipe.report.content.catalog import FIGURES
+from gatepipe.report.plots import chains, grouping, methods, model, noise
+from gatepipe.report.plots.style import new_figure, save_figure, styled
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+# The figures with a panel for each of four quantities: how to draw one, and the name of the x axis.
+PANELS = {"traces": (chains.draw_traces, "Draw"), "ranks": (chains.draw_ranks, "Rank; a row for each chain")}
+
+
+def write_figures(result: "Result", folder: Path | str) -> None:
+    """Write each figure as PNG and PDF. One that does not apply to this result says why."""
+    with styled():
+        for stem in FIGURES:
+            save_figure(draw_figure(result, stem), Path(folder) / stem)
+
+
+def draw_figure(result: "Result", stem: str) -> Figure:
+    figure = new_figure()
+    draws = result.fit.draws
+    if stem not in PANELS or draws is None or (stem == "ranks" and len(draws.values) == 1):
+        home = next(each for each in (chains, grouping, methods, model, noise) if stem in vars(each))
+        getattr(home, stem)(result, figure.subplots())
+        return figure
+    draw, xlabel = PANELS[stem]
+    quantities, checks = chains.monitored_draws(result), result.fit.diagnostics.quantities
+    # The last panel goes to whichever of the others the chains agree on least.
+    shown = ["log_likelihood", "pi1", "pi2"]
+    others = [name for name in quantities if name not in shown]
+    shown += sorted(others, key=lambda name: checks.get(name, {}).get("rhat") or 0)[-1:]
+    panels = figure.subplots(2, 2, sharex=True)
+    for ax, name in zip(panels.flat, shown, strict=False):
+        draw(ax, quantities[name], name)
+    for ax in panels[-1]:
+        ax.set_xlabel(xlabel)
+    return figure

@@ -1,0 +1,115 @@
+"""results.xlsx, in which every label is a text cell."""
+
+import io
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.content import findings, numbers
+from gatepipe.report.workbook.sheet_rows import MAX_CELL_LENGTH, fill_sheets
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+MAX_ROWS = 1_048_575  # Excel's limit, less the header
+LABELS = ("id", "group")
+COLUMNS = {
+    "z, p": "The statistic as a z-score, and its p-value under the null in use.",
+    "lfdr": "The chance, under the fitted model, that the hypothesis is null.",
+    "lfdr_group": "The chance that its group holds no real effect.",
+    "lfdr_within": "The chance that it is null, given that its group holds a real effect.",
+    "qvalue": "The smallest level at which it has a place on a list ranked by lfdr.",
+    "lambda": "The group effect: what the model multiplies a group's odds of being active by.",
+    "selected": "1 if GATE 2 selects the group.",
+    ", ".join(PROCEDURES): "For a hypothesis, 1 if that method rejects it. For a group, how many it rejects.",
+}
+
+
+def write_workbook(result: "Result", path: Path | str) -> None:
+    """Write the sheets Summary, Hypotheses and Groups."""
+    groups = result.groups
+    hypotheses, hypotheses_note = _within_limit(result.hypotheses, "hypotheses", ["gate1", "gate2"], "lfdr")
+    groups, groups_note = _within_limit(groups, "groups", ["gate1", "selected"], "lfdr_group")
+    tables = {"Hypotheses": hypotheses, "Groups": groups}
+    notes = [note for note in (hypotheses_note, groups_note) if note]
+    if any(
+        (table[c].str.len() > MAX_CELL_LENGTH).any()
+        for table in tables.values()
+        for c in LABELS
+        if c in table
+    ):
+        notes.append(
+            f"Labels are cut at Excel's {MAX_CELL_LENGTH:,} characters. The TSV files hold them whole."
+        )
+
+    skeleton = io.BytesIO()
+    with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same result gives the same bytes
+        _write_summary(book, _summary_rows(result, notes))
+        text = book.add_format({"num_format": "@"})  # so that a label stays text when it is edited too
+        for name, table in tables.items():
+            _write_header(book, name, table, text)
+    fill_sheets(skeleton, path, dict(enumerate(tables.values(), start=2)), text.xf_index)
+
+
+def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -> tuple[pd.DataFrame, str]:
+    """The table with labels as text, cut down to the discoveries if it must be, and a note that says so."""
+    note = ""
+    if len(table) > MAX_ROWS:
+        rows = np.flatnonzero((table[flags].to_numpy(np.float32, na_value=0) > 0).any(axis=1))
+        held = f"the {len(rows):,} that GATE 1 or GATE 2 discovers"
+        if len(rows) > MAX_ROWS:
+            rows = np.sort(rows[np.argsort(table[lfdr].to_numpy()[rows], kind="stable")[:MAX_ROWS]])
+            held = f"the {MAX_ROWS:,} with the smallest {lfdr}, of {held}"
+        note = (
+            f"The {len(table):,} {name} pass Excel's row limit, so their sheet holds only {held}. "
+            f"{name}.tsv holds them all."
+        )
+        table = table.iloc[rows]
+    return table.astype({column: "str" for column in LABELS if column in table}), note
+
+
+def _summary_rows(result: "Result", notes: list[str]) -> list[tuple[str, str]]:
+    remarks = [
+        ("Against BH", findings.gain_over_bh(result)),
+        ("Shared noise", result.dependence_note),
+        *(("Note", note) for note in result.notes),
+        ("Fit", findings.convergence(result)),
+    ]
+    return [
+        *([] if result.valid else [("Not valid", findings.opening(result))]),
+        ("Data", findings.scope(result)),
+        *(("Left out", note) for note in notes),
+        *(
+            (found.label, f"{numbers.discoveries(found.discoveries)} {found.where}. {found.guarantee}")
+            for found in findings.findings(result)
+        ),
+        *(remarks if result.valid else []),
+        *(("Warning", str(notice)) for notice in result.warnings),
+        ("", ""),
+        ("Columns", ""),
+        *COLUMNS.items(),
+    ]
+
+
+def _write_summary(book: xlsxwriter.Workbook, rows: list[tuple[str, str]]) -> None:
+    sheet = book.add_worksheet("Summary")
+    sheet.set_column(0, 0, 28, book.add_format({"bold": True, "text_wrap": True, "valign": "top"}))
+    sheet.set_column(1, 1, 100, book.add_format({"text_wrap": True, "valign": "top"}))
+    for row, texts in enumerate(rows):
+        for column, text in enumerate(texts):
+            sheet.write_string(row, column, text)
+
+
+def _write_header(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, text: Any) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    for place, column in enumerate(table.columns):
+        sheet.set_column(place, place, *((26, text) if column in LABELS else (13, None)))
+        sheet.write_string(0, place, column, bold)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

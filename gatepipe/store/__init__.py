@@ -1,0 +1,1 @@
+"""The stored formats and their versions, atomic writes and checkpoints."""

@@ -1,0 +1,31 @@
+# The start and end of a run. A module's hooks run only if the workflow that uses it calls them.
+
+from gatepipe.pipeline import closing, cluster, locks
+
+
+def results_by_folder():
+    found = {folder_of(): [INDEX, AYP_COMPARISON]}
+    for name in GATEPIPE_FOLDERS:
+        found[folder_of(name)] = expand(
+            STUDY_FILES if name == STUDY else ANALYSIS_FILES + CALIBRATION_FILES, name=name
+        )
+    return {folder: list(map(folder_of, files)) for folder, files in found.items()}
+
+
+onstart:
+    with errors_as_messages():
+        locks.claim(folder_of(), results_by_folder())
+        cluster.begin(config, log)
+
+
+onsuccess:
+    cluster.end(cancel=False)
+    for folder in results_by_folder():
+        last_good.release(folder)
+    with errors_as_messages():
+        closing.show(closing.results(GATEPIPE, folder_of(), GATEPIPE_TARGETS))
+
+
+onerror:
+    cluster.end(cancel=True)
+    closing.show(closing.failures(results_by_folder()))

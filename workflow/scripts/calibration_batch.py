@@ -1,0 +1,15 @@
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.model.spec import Model
+from gatepipe.pipeline.job import running
+from gatepipe.procedures.settings import Levels
+from gatepipe.store.fit_files import read_grouped, read_scores
+from gatepipe.store.frames import write_frame
+from gatepipe.study.batch import run_calibration_batch
+
+with running(snakemake) as job:
+    data, _ = read_grouped(job.input.grouped)
+    scores, fitted = read_scores(job.input.scores, data)
+    model = Model.from_dict(fitted["model"] | {"dependence": job.settings["dependence"]})
+    gibbs, levels = Gibbs(**fitted["gibbs"]), Levels(**job.settings["levels"])
+    rows = run_calibration_batch(snakemake.params.batch, data.sizes, scores.parameters, model, gibbs, levels)
+    write_frame(job.output.rows, rows)

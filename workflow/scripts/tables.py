@@ -1,0 +1,10 @@
+from gatepipe.pipeline.job import running
+from gatepipe.store.result_files import read_result
+from gatepipe.store.summary import write_summary
+from gatepipe.store.tsv import write_tsv
+
+with running(snakemake) as job:
+    result, sha256 = read_result(job.input)
+    write_summary(job.output.summary, result, sha256, job.settings["config"])
+    write_tsv(job.output.hypotheses, result.hypotheses)
+    write_tsv(job.output.groups, result.groups)
