@@ -24,10 +24,12 @@ from gatepipe.report.shown import Analysis
 
 
 def analyze(
-    z: ArrayLike | Dataset,
+    z: ArrayLike | Dataset | None = None,
     groups: ArrayLike | None = None,
     alpha: float = ALPHA,
     *,
+    p: ArrayLike | None = None,
+    sign: ArrayLike | None = None,
     eta: float | None = None,
     max_lfdr: float = 1.0,
     ids: ArrayLike | None = None,
@@ -45,7 +47,12 @@ def analyze(
     The other arguments are as for `fit`.
     """
     levels = Levels(alpha, eta, max_lfdr)
-    dataset, data, model = _prepare(_as_dataset(z, groups, ids, control), model)
+    if (z is None) == (p is None) or (sign is not None and p is None):
+        raise InputError(
+            "Give either z, or p with or without sign: analyze(p=p, groups=groups, sign=effects)."
+        )
+    given = _as_dataset(z, groups, ids, control) if p is None else _from_p(p, sign, groups, ids, control)
+    dataset, data, model = _prepare(given, model)
     main = _fit(data, model, method, seed, threads)
     em = main if isinstance(main.method, EM) else _fit(data, model, EM(), seed, threads)
     guarded = guard_fits(main.scores, em.scores, main.model.dependence)
@@ -121,6 +128,22 @@ def _as_dataset(
         if count
     )
     return Dataset(names, labels, values, signed=True, warnings=notices, controls=controls)
+
+
+def _from_p(p: Any, sign: Any, groups: Any, ids: Any, control: Any) -> Dataset:
+    from gatepipe.ingest.reader import read
+
+    named = {"p": as_labels(p, "p")} | ({} if sign is None else {"sign": as_labels(sign, "sign")})
+    if len(named.get("sign", p)) != len(p):
+        raise InputError(f"sign has {len(sign):,} values but p has {len(p):,}. Give one sign for each p.")
+    frame = pd.DataFrame({role: values.array for role, values in named.items()}).assign(group=0)
+    found = read(frame, p="p", sign=None if sign is None else "sign")
+    index = p.index if isinstance(p, pd.Series) else None
+    dataset = _as_dataset(pd.Series(found.z, index), groups, ids, control)
+    notices = (*found.warnings, *(each for each in dataset.warnings if each.code != "missing_statistic"))
+    return replace(
+        dataset, signed=found.signed, warnings=notices, unsigned_rows=found.unsigned_rows, index=index
+    )
 
 
 def _as_marks(control: ArrayLike, count: int) -> Bools:

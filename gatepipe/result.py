@@ -51,7 +51,18 @@ class Result:
             "qvalue": scores.qvalue,
         }
         chosen = {name: self.decisions[name].rejected.astype(np.int8) for name in PROCEDURES}
-        return pd.DataFrame(columns | chosen, copy=False)
+        kept = {self.kept_names[name]: self.dataset.kept[name].array for name in self.kept_names}
+        return pd.DataFrame(columns | chosen | kept, index=self.dataset.index, copy=False)
+
+    @cached_property
+    def kept_names(self) -> dict[str, str]:
+        """Each of the user's own columns, and its name beside ours."""
+        ours = {"id", "group", "z", "p", "lfdr", "lfdr_group", "lfdr_within", "qvalue", *PROCEDURES}
+        names = {name: name for name in self.dataset.kept}
+        for name in [name for name in names if name in ours]:
+            while names[name] in ours or names[name] in self.dataset.kept:
+                names[name] += "_input"
+        return names
 
     @cached_property
     def groups(self) -> pd.DataFrame:
@@ -86,8 +97,9 @@ class Result:
     @cached_property
     def plain_bh(self) -> int:
         """BH's count under N(0, 1), whatever the null in use."""
-        z = self.dataset.z[self.scores.data.rows]
-        return int(np.sum(bh_adjusted(tail_areas(z, self.scores.alternative)) <= self.levels.alpha))
+        data, alternative = self.scores.data, self.scores.alternative
+        p = data.if_unsigned(alternative, 1.0, tail_areas(self.dataset.z[data.rows], alternative))
+        return int(np.sum(bh_adjusted(p) <= self.levels.alpha))
 
     @cached_property
     def dependence_note(self) -> str:
@@ -96,8 +108,9 @@ class Result:
 
     @cached_property
     def notes(self) -> list[str]:
-        """What was allowed for, besides shared noise."""
-        return null_notes(self.fit, self.dataset.control_null, self.plain_bh)
+        """How the input was read, and what was allowed for besides shared noise."""
+        read = self.dataset.reading.get("notes", [])
+        return [*read, *null_notes(self.fit, self.dataset.control_null, self.plain_bh)]
 
     def summary(self) -> dict[str, Any]:
         """Plain values, as in summary.json."""
@@ -123,6 +136,7 @@ class Result:
             },
             "dependence": asdict(self.guarded.dependence) | {"message": self.dependence_note},
             "controls": controls.as_dict() if controls else None,
+            "reading": {key: value for key, value in self.dataset.reading.items() if key != "notes"},
             "plain_bh": self.plain_bh,
             "notes": self.notes,
             "valid": self.valid,

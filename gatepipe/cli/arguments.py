@@ -1,6 +1,8 @@
 """The command's flags. Their values are checked later, by the same code as a config's."""
 
 import argparse
+import difflib
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -14,6 +16,8 @@ from gatepipe.procedures.settings import ALPHA
 _EXAMPLES = """\
 examples:
   gatepipe run                                     the simulated example
+  gatepipe run sgrna_summary.txt                   a known tool's output
+  gatepipe run chr*.glm.linear --regions genes.gtf
   gatepipe run schools.csv --group district --z z
   gatepipe run eqtl.tsv.gz --group gene --id snp --estimate beta --se se
   gatepipe run tests.xlsx --group genus --p p --sign log2fc --alpha 0.1
@@ -29,15 +33,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
-    parser = _parser()
+    parser, flags = _parser()
     own, rest = split_at_dashes(argv) if argv and argv[0] == "run" else (list(argv), [])
     arguments, unknown = parser.parse_known_args(own or ["--help"])
     if unknown:
-        problem = f"{' '.join(unknown)} is not understood"
-        if arguments.command == "run":
-            parser.prog += " run"
-            problem += ". Repeat --group for each column, and put Snakemake's arguments after --"
-        parser.error(problem)
+        parser.prog += f" {arguments.command}"
+        parser.error(
+            f"{unknown[0]} is not understood{_hint(unknown[0], own, flags) if arguments.command == 'run' else ''}"
+        )
     arguments.snakemake = rest[1:]
     return arguments
 
@@ -48,23 +51,44 @@ def split_at_dashes(argv: Sequence[str]) -> tuple[list[str], list[str]]:
     return list(argv[:cut]), list(argv[cut:])
 
 
-def _parser() -> argparse.ArgumentParser:
+def _hint(word: str, argv: list[str], flags: list[str]) -> str:
+    if not word.startswith("-"):
+        before = [each for each in argv[: len(argv) - argv[::-1].index(word)] if each.startswith("-")]
+        if before and before[-1] in ("--group", "--id", "--keep", "--where", "--ungrouped"):
+            return f". Repeat {before[-1]} for each value, and put quotes around one with spaces"
+        return ". Name the files together, and put a target such as study after --"
+    name = "--" + word.partition("=")[0].strip("-").lower().replace("_", "-")
+    nearest = difflib.get_close_matches(name[2:], [flag[2:] for flag in flags], n=1, cutoff=0.7)
+    starts = sorted((flag[2:] for flag in flags if name.startswith(flag) or flag.startswith(name)), key=len)
+    likely = nearest or (starts[-1:] if len(name) > 3 else [])
+    return (
+        f". Did you mean --{likely[0]}? Snakemake's arguments go after --"
+        if likely
+        else ". Put Snakemake's arguments after --"
+    )
+
+
+def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
+    """The parser, and the flags of `run`."""
     parser = _Parser(prog="gatepipe", description="False discovery rate control for grouped hypotheses.")
     parser.add_argument("--version", action="version", version=f"gatepipe {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     run = commands.add_parser(
         "run",
         help="analyse a file, or what a config lists",
-        usage="gatepipe run [FILE] [options] [-- SNAKEMAKE ARGS]",
+        usage="gatepipe run [FILE ...] [options] [-- SNAKEMAKE ARGS]",
         description="Analyse FILE. Without one, run the config.yaml in this folder, or else the example.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     run.add_argument(
-        "file", nargs="?", metavar="FILE", help="a text table (also gzipped), xlsx, Parquet, RData or RDS"
+        "file",
+        nargs="*",
+        metavar="FILE",
+        help="text (also compressed), xlsx, Parquet, RData or RDS; several are one dataset",
     )
-    for add_flags in (_add_columns, _add_file_options, _add_analysis, _add_running):
+    for add_flags in (_add_columns, _add_grouping, _add_file_options, _add_analysis, _add_running):
         add_flags(run)
     init = commands.add_parser(
         "init",
@@ -72,22 +96,41 @@ def _parser() -> argparse.ArgumentParser:
         description="Write a config, a Snakefile and cluster profiles. Files that exist are kept.",
     )
     init.add_argument("folder", nargs="?", default=".", type=Path, metavar="DIR", help="default: here")
-    return parser
+    return parser, re.findall(r"(?m)(?:^  |, )(--[\w-]+)", run.format_help())
 
 
 def _add_columns(run: argparse.ArgumentParser) -> None:
-    add = run.add_argument_group("columns", "Name the groups and one form of statistic.").add_argument
+    add = run.add_argument_group(
+        "columns", "A known tool's output needs none. Else name the groups and one statistic."
+    ).add_argument
     add("--group", action="append", metavar="COL", help="repeat for a group made of several columns")
     add("--id", action="append", metavar="COL", help="names each hypothesis; may be repeated")
     add("--z", metavar="COL", help="z-scores")
     add("--t", metavar="COL", help="t statistics, with --df")
-    add("--df", metavar="COL|N", help="degrees of freedom, for --t or --estimate")
-    add("--estimate", metavar="COL", help="estimates, with --se")
+    add("--df", metavar="COL|N", help="degrees of freedom, for --t, --chi2 or --estimate")
+    add("--estimate", metavar="COL", help="estimates, with --se or with --lower and --upper")
     add("--se", metavar="COL", help="standard errors")
     add("--p", metavar="COL", help="two-sided p-values")
     add("--neg-log10-p", metavar="COL", help="-log10 of two-sided p-values")
-    add("--sign", metavar="COL", help="the direction of each effect, for --p or --neg-log10-p")
+    add("--chi2", metavar="COL", help="chi-square statistics, with --df")
+    add("--sign", metavar="COL", help="the direction of each effect, for --p, --neg-log10-p or --chi2")
+    add("--ratio", metavar="COL", help="an odds ratio or fold change, in place of --sign or --estimate")
+    add("--lower", metavar="COL", help="the lower end of a confidence interval")
+    add("--upper", metavar="COL", help="its upper end")
+    add("--confidence", type=float, metavar="C", help="its level (default: 0.95)")
+    add("--where", action="append", metavar="COL=VALUE", help="test only these rows; may be repeated")
+    add("--keep", action="append", metavar="COL|all", help="carry a column into the results; may be repeated")
     add("--control", metavar="COL", help="marks rows known to be null (1 or TRUE), to learn the null from")
+
+
+def _add_grouping(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("groups that are not in the file").add_argument
+    add("--window", type=int, metavar="N", help="windows of N bases")
+    add("--regions", metavar="FILE", help="the regions of a BED file, or the genes of a GTF file")
+    add("--chrom", metavar="COL", help="each row's chromosome, for --window or --regions")
+    add("--pos", metavar="COL", help="its position, from 1")
+    add("--group-map", metavar="FILE", help="a table of id and group")
+    add("--ungrouped", action="append", metavar="LABEL", help="makes each row with this label a group of one")
 
 
 def _add_file_options(run: argparse.ArgumentParser) -> None:
@@ -120,7 +163,9 @@ def _add_running(run: argparse.ArgumentParser) -> None:
     add = run.add_argument_group("running").add_argument
     add("--name", help="the results' folder within DIR (default: after FILE)")
     add("--out", metavar="DIR", help="where results go (default: results)")
-    add("--config", metavar="YAML", help=f"a config file, or a preset: {', '.join(presets())}")
+    add(
+        "--config", "--configfile", metavar="YAML", help=f"a config file, or a preset: {', '.join(presets())}"
+    )
     add("--cores", type=_cores, metavar="N", help="default: all")
     add("--profile", metavar="NAME", help=f"submit to a cluster: {', '.join(profiles())}, or a folder")
 

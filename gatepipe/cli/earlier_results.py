@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gatepipe.config.paths import SCRATCH
 from gatepipe.config.settings import Settings
-from gatepipe.ingest.files.hashes import cached_sha256
+from gatepipe.ingest.files.hashes import cached_sha256, combined
 from gatepipe.model.messages import InputError
 from gatepipe.store.versions import DamagedFileError, read_json
 
@@ -18,17 +18,20 @@ def check_name_is_free(settings: Settings) -> None:
         earlier = read_json(folder / "summary.json")["provenance"]["input"]
     except DamagedFileError:
         return
-    path = Path(earlier["source"]).expanduser()
-    # That path may have started from another working directory.
+    named = earlier["source"] if isinstance(earlier["source"], list) else [earlier["source"]]
+    paths = [Path(name).expanduser() for name in named]
+    # Those paths may have started from another working directory.
     with suppress(DamagedFileError, KeyError):
-        path = folder / read_json(folder / "work" / "counts.json")["source"]
-    if dataset.path is None:
-        same = earlier["source"] == dataset.source
+        paths = [folder / name for name in read_json(folder / "work" / "counts.json")["sources"]]
+    if dataset.paths:
+        same = bool({path.resolve() for path in paths} & {path.resolve() for path in dataset.paths})
+        same = same or earlier["sha256"] == combined(
+            [cached_sha256(path, SCRATCH / "hashes") for path in dataset.paths]
+        )
     else:
-        same = path.resolve() == dataset.path.resolve()
-        same = same or earlier["sha256"] == cached_sha256(dataset.path, SCRATCH / "hashes")
+        same = earlier["source"] == dataset.source
     if not same:
         raise InputError(
-            f"{folder} holds the results of another file, {earlier['source']}. "
+            f"{folder} holds the results of another file, {named[0]}. "
             f"Keep both with --name NEW_NAME, or replace them with --name {dataset.name}."
         )

@@ -34,8 +34,8 @@ def run(arguments: Namespace) -> int:
         written = own_keys(written)  # The rest are for the user's own rules.
     config = merged(with_flags(written, arguments), passthrough.config)
     settings = _checked(config, written, files)
-    if arguments.file is not None:
-        _check_exists(settings)
+    if arguments.file:
+        _check_files(settings)
         if arguments.name is None:
             check_name_is_free(settings)
 
@@ -80,11 +80,16 @@ def _checked(config: Config, written: Config, files: list[Path]) -> Settings:
         raise
 
 
-def _check_exists(settings: Settings) -> None:
-    """Ingest would say so too, but only after a wait, and would leave a folder named after the typo."""
-    for dataset in settings.datasets.values():
-        if dataset.path and not dataset.path.exists():
-            raise InputError(f"{dataset.source}: There is no such file. Check the path.")
+def _check_files(settings: Settings) -> None:
+    """Ingest would say so too, but only after a wait, and would leave a folder behind."""
+    (dataset,) = settings.datasets.values()
+    for path in dataset.files:
+        if not path.exists():
+            raise InputError(f"{path}: There is no such file. Check the path.")
+    if dataset.paths:
+        from gatepipe.ingest.reader import check_columns  # slow, and only a FILE needs it
+
+        check_columns(dataset.paths, dataset.columns, dataset.file)
 
 
 def _where_to_run(arguments: Namespace, passthrough: Passthrough) -> list[str]:

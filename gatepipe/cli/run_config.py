@@ -19,13 +19,24 @@ Config = dict[str, Any]
 
 _COLUMN_FLAGS = [field.name for field in fields(Columns)]
 _FILE_FLAGS = [field.name for field in fields(FileOptions)]
+_YAML_FIXES = {
+    "'\\t'": "Indent with spaces, not tabs.",
+    "escape": "Put a path with backslashes in single quotes.",
+    "quoted scalar": "Close the quote.",
+    "flow": "Close the bracket, and put commas between its items.",
+    "mapping values": "Check the indentation, and put a value that holds ': ' in quotes.",
+    "expected ':'": "Put a colon and a space after each key.",
+    "block": "Indent the keys of one section alike.",
+    "alias": "Put a value that starts with * in quotes.",
+    "cannot start any token": "Put a value that starts with this character in quotes.",
+}
 
 
 def config_files(arguments: Namespace, passthrough: Passthrough) -> list[Path]:
     if arguments.config:
         return [find_config(arguments.config), *passthrough.configfiles]
     local = Path("config.yaml")
-    return [*([local] if arguments.file is None and local.exists() else []), *passthrough.configfiles]
+    return [*([local] if not arguments.file and local.exists() else []), *passthrough.configfiles]
 
 
 def load(path: Path) -> Config:
@@ -33,11 +44,21 @@ def load(path: Path) -> Config:
         with path.open("rb") as file:
             config = yaml.safe_load(file)
     except yaml.YAMLError as error:
-        problem = " ".join(str(error).split())
-        raise InputError(f"{path} is not valid YAML: {problem}. Indent with spaces, not tabs.") from error
+        raise InputError(f"{path} is not valid YAML. {_yaml_problem(error)}") from error
     if not isinstance(config, dict | None):
         raise InputError(f"{path} is not a config. It must hold settings such as `alpha: 0.05`.")
     return config or {}
+
+
+def _yaml_problem(error: yaml.YAMLError) -> str:
+    if not isinstance(error, yaml.MarkedYAMLError) or not error.problem_mark:
+        return f"{' '.join(str(error).split())}. Save it as plain UTF-8 text."
+    problem, begun = str(error.problem), error.context_mark
+    fix = next(
+        (fix for sign, fix in _YAML_FIXES.items() if sign in f"{problem} {error.context}"), "Correct it."
+    )
+    context = f", {error.context} that starts on line {begun.line + 1}" if begun else ""
+    return f"Line {error.problem_mark.line + 1}: {problem}{context}.\n{fix}"
 
 
 def merged(*layers: Config) -> Config:
@@ -54,7 +75,7 @@ def with_flags(config: Config, arguments: Namespace) -> Config:
     flags = _given(arguments, ["alpha", "eta", "max_lfdr", "seed"])
     if arguments.out is not None:
         flags["outdir"] = arguments.out
-    if arguments.file is not None:
+    if arguments.file:
         flags["datasets"] = [_dataset(arguments)]
     elif stray := _given(arguments, ["name", *_COLUMN_FLAGS, *_FILE_FLAGS]):
         flag = "--" + next(iter(stray)).replace("_", "-")
@@ -77,7 +98,7 @@ def _given(arguments: Namespace, names: list[str]) -> Config:
 
 
 def _dataset(arguments: Namespace) -> Config:
-    source = arguments.file
+    source = arguments.file[0] if len(arguments.file) == 1 else arguments.file
     if source == EXAMPLE and Path(source).is_file():
         source = f"./{EXAMPLE}"
     columns = {
@@ -86,11 +107,14 @@ def _dataset(arguments: Namespace) -> Config:
         for role, value in _given(arguments, _COLUMN_FLAGS).items()
     }
     sections = {"columns": columns, "file": _given(arguments, _FILE_FLAGS)}
-    name = _name_after(source) if arguments.name is None else arguments.name
+    name = _name_after(arguments.file) if arguments.name is None else arguments.name
     return {"name": name, "source": source} | {key: value for key, value in sections.items() if value}
 
 
-def _name_after(source: str) -> str:
-    stem = Path(re.sub(r"\.(gz|bgz|bz2|xz)$", "", source, flags=re.IGNORECASE)).stem
+def _name_after(files: list[str]) -> str:
+    stems = [Path(re.sub(r"\.(gz|bgz|bz2|xz|zst)$", "", file, flags=re.IGNORECASE)).stem for file in files]
+    # The words that they all have: chr1.height and chr2.height give height.
+    words = [re.split(r"[._-]", stem) for stem in stems]
+    stem = stems[0] if len(files) == 1 else "_".join(w for w in words[0] if all(w in each for each in words))
     name = re.sub(r"[^\w.-]+", "_", stem).strip("_.-")[:60] or "data"
     return f"{name}_data" if name.casefold() in RESERVED_NAMES else name

@@ -13,4 +13,4 @@ def printable(text: str) -> str:
 
 
 def show_error(message: str) -> None:
-    print(ERROR_PREFIX + printable(message), file=sys.stderr)
+    print(ERROR_PREFIX + printable(re.sub(r"\n(?! )", "\n  ", message)), file=sys.stderr)

@@ -28,7 +28,7 @@ PATTERN_MARKS = r"[{}<>]"
 @dataclass(frozen=True)
 class DatasetSettings:
     name: str
-    source: str
+    source: str | list[str]
     sha256: str | None
     columns: Columns
     file: FileOptions
@@ -36,9 +36,17 @@ class DatasetSettings:
     gibbs: Gibbs
 
     @property
-    def path(self) -> Path | None:
-        """The source, unless it is a URL or the built-in example."""
-        return None if self.source == EXAMPLE or _is_url(self.source) else _as_path(self.source)
+    def paths(self) -> list[Path]:
+        """The source's files, unless it is a URL or the built-in example."""
+        if isinstance(self.source, list):
+            return list(map(_as_path, self.source))
+        return [] if self.source == EXAMPLE or _is_url(self.source) else [_as_path(self.source)]
+
+    @property
+    def files(self) -> list[Path]:
+        """Those, and then any file of regions or map."""
+        groups = self.columns.regions or self.columns.group_map
+        return self.paths + ([_as_path(str(groups))] if groups else [])
 
 
 @dataclass(frozen=True)
@@ -115,17 +123,22 @@ def _datasets(config: dict[str, Any], outdir: Path) -> dict[str, DatasetSettings
             datasets[name] = _dataset(entry, config)
     results = {os.path.realpath(outdir / name / file) for name in datasets for file in RESULT_FILES}
     for dataset in datasets.values():
-        if dataset.path and os.path.realpath(dataset.path) in results:
-            raise InputError(
-                f"The results would overwrite {dataset.source}, the source of dataset '{dataset.name}'. "
-                "Choose another outdir or name."
-            )
+        for path in dataset.files:
+            if os.path.realpath(path) in results:
+                raise InputError(
+                    f"The results would overwrite {path}, the source of dataset '{dataset.name}'. "
+                    "Choose another outdir or name."
+                )
     return datasets
 
 
 def _dataset(entry: dict[str, Any], config: dict[str, Any]) -> DatasetSettings:
     source = entry["source"]
-    if _is_url(source) and "sha256" not in entry:
+    if isinstance(source, list) and ("sha256" in entry or any(map(_is_url, source))):
+        raise InputError(
+            "A list of sources takes local files, and no sha256. Download the files, and leave it out."
+        )
+    if isinstance(source, str) and _is_url(source) and "sha256" not in entry:
         raise InputError("The source is a URL, whose content may change. Add the file's sha256.")
     columns = Columns(**entry.get("columns", EXAMPLE_COLUMNS if source == EXAMPLE else {}))
     model = Model.from_dict(_merged(config.get("model", {}), entry.get("model", {})))

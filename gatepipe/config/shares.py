@@ -19,8 +19,11 @@ def share(settings: Settings, name: str | None, keys: Iterable[str], but: Iterab
         dataset, config = settings.datasets[name], settings.config_of(name)
         known |= config | {
             "config": config,
-            "source": dataset.source,
-            "path": dataset.path and str(dataset.path),
+            "source": {
+                "given": dataset.source,
+                "count": len(dataset.paths),
+                "files": list(map(str, dataset.files)),
+            },
             "dependence": dataset.model.dependence,
             "sha256": dataset.sha256,
             "columns": asdict(dataset.columns),

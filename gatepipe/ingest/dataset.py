@@ -1,7 +1,8 @@
 """Grouped z-scores as they come out of a user's file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,10 @@ class Dataset:
     signed: bool
     warnings: tuple[Notice, ...]
     controls: np.ndarray | None = None
+    unsigned_rows: np.ndarray | None = None  # tested, but with a sign that is made up
+    kept: pd.DataFrame = field(default_factory=pd.DataFrame)  # the user's own columns
+    index: pd.Index | None = None  # of the DataFrame that was read
+    reading: dict[str, Any] = field(default_factory=dict)  # the tool, the columns used, and notes on them
 
     @cached_property
     def control_null(self) -> ControlNull | None:
@@ -34,10 +39,11 @@ class Dataset:
     def grouped(self) -> GroupedData:
         """The rows to test. Controls are left out, and the others are measured against their null."""
         if self.controls is None or self.control_null is None:
-            return group_data(self.z, self.groups, signed=self.signed)
+            data = group_data(self.z, self.groups, signed=self.signed)
+            return replace(data, unsigned_rows=self.unsigned_rows)
         scores = self.control_null.normal_scores(self.z if self.signed else np.abs(self.z))
         data = group_data(np.where(self.controls, np.nan, scores), self.groups, signed=self.signed)
-        return replace(data, from_controls=True)
+        return replace(data, from_controls=True, unsigned_rows=self.unsigned_rows)
 
 
 def check_controls(dataset: Dataset) -> None:

@@ -1,5 +1,6 @@
 """Turn columns of any type into the text of groups and ids."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -7,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gatepipe.ingest.columns import Columns, option
+from gatepipe.ingest.columns import option
 from gatepipe.ingest.files.table import Table
 from gatepipe.model.messages import InputError
 
@@ -42,19 +43,21 @@ def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
     return pc.if_else(empty, _MISSING, text) if pc.any(empty).as_py() else text
 
 
-def group_labels(table: Table, columns: Columns) -> pa.ChunkedArray:
-    """A row that lacks any part of its group has no group."""
-    return _join([as_text(table.columns[name], name) for name in columns.group_names])
+def is_in(labels: pa.ChunkedArray, values: Sequence[str], *, loosely: bool = False) -> np.ndarray:
+    """An empty cell is "". Loosely, 1 is 1.0 and true is TRUE."""
+    if not values:
+        return np.zeros(len(labels), bool)
+    labels = labels.fill_null("")
+    if loosely:
+        meant = set(map(_meaning, values))
+        values = [label for label in labels.unique().to_pylist() if _meaning(label) in meant]
+    return pc.is_in(labels, pa.array(values, pa.string())).to_numpy()
 
 
-def id_labels(table: Table, columns: Columns) -> pa.ChunkedArray | None:
-    """The ids that the file gives, if it gives any."""
-    parts = [as_text(table.columns[name], name) for name in columns.id_names]
-    if parts:
-        return parts[0] if len(parts) == 1 else _join([part.fill_null("") for part in parts])
-    row_names = None if table.row_names is None else as_text(table.row_names, "row names")
-    # An unnamed first column with gaps is a margin or remarks, not row names.
-    return None if row_names is None or row_names.null_count else row_names
+def _meaning(label: str) -> str:
+    if label.lower() in ("true", "false"):
+        return label.lower()
+    return re.sub(r"^(-?\d+)\.0*$", r"\1", label.strip())
 
 
 def control_marks(table: Table, name: str) -> np.ndarray:
@@ -70,10 +73,10 @@ def control_marks(table: Table, name: str) -> np.ndarray:
     return yes
 
 
-def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> np.ndarray:
-    """Mark each row whose id has already appeared in its group."""
+def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray, among: np.ndarray) -> np.ndarray:
+    """Mark each of these rows whose id has already appeared in its group."""
     id_codes, group_codes = _codes(ids), _codes(groups)
-    rows = np.flatnonzero((id_codes >= 0) & (group_codes >= 0))
+    rows = np.flatnonzero(among & (id_codes >= 0) & (group_codes >= 0))
     pairs = group_codes[rows].astype(np.int64) << 32 | id_codes[rows]
     order = np.argsort(pairs, kind="stable")
     repeated = np.zeros(len(ids), dtype=bool)
@@ -97,7 +100,7 @@ def _codes(labels: pa.ChunkedArray) -> np.ndarray:
     return np.concatenate([chunk.indices.fill_null(-1) for chunk in labels.dictionary_encode().chunks])
 
 
-def _join(parts: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+def join_labels(parts: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
     if len(parts) == 1:
         return parts[0]
     # Escaping keeps ("a|b", "c") apart from ("a", "b|c").

@@ -20,8 +20,8 @@ MISSING_WORDS = (
     *(".", "..", "-", "--", "---", "?", "#n/a", "#div/0!", "#num!", "#value!", "#null!"),
 )
 _MISSING = pa.array(MISSING_WORDS)
-_POSITIVE = pa.array(["+", "pos", "positive", "up"])
-_NEGATIVE = pa.array(["-", "neg", "negative", "down"])
+_POSITIVE = pa.array(["+", "pos", "positive", "up", "true", "t"])
+_NEGATIVE = pa.array(["-", "neg", "negative", "down", "false", "f"])
 _RESPELLINGS = {
     "[\u2212\u2010-\u2015\ufe63\uff0d]": "-",
     "\u221e": "inf",
@@ -33,6 +33,8 @@ _WITH_COMMA = r"^[-+]?((\d+|[1-9]\d{0,2}([. ]\d{3})+)(,\d*)?|,\d+)" + _EXPONENT
 _INFINITY = r"^[-+]?inf(inity)?$"
 # Doubles start to lose digits a little below this.
 _SMALLEST_EXACT = 1e-300
+_STANDS_FOR_INFINITY = 1.79e308  # C programs print the largest double in its place.
+_ROUNDED_ONE = 1.00001
 
 
 class NumberColumns:
@@ -45,13 +47,18 @@ class NumberColumns:
 
     def values(self, name: str) -> np.ndarray:
         """The numbers in a column, NaN where missing."""
-        if name not in self._text:
-            return np.array(self.table.columns[name].cast(pa.float64(), safe=False).to_numpy())
-        return self._parse(name, self._text[name])
+        if name in self._text:
+            values = self._parse(name, self._text[name])
+        else:
+            values = np.array(self.table.columns[name].cast(pa.float64(), safe=False).to_numpy())
+        huge = np.abs(values) >= _STANDS_FOR_INFINITY
+        values[huge] *= np.inf
+        return values
 
     def log_probabilities(self, name: str) -> np.ndarray:
         """log p, taken from the digits themselves where p is too small for a double."""
         p = self.values(name)
+        p[(p > 1) & (p <= _ROUNDED_ONE)] = 1
         with np.errstate(divide="ignore", invalid="ignore"):
             log_p = np.log(p)
         tiny = np.flatnonzero(np.abs(p) < _SMALLEST_EXACT)

@@ -1,28 +1,35 @@
 """Read grouped z-scores from a file as its user saved it."""
 
 import os
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from gatepipe.ingest.columns import Columns, FileOptions, option
-from gatepipe.ingest.dataset import Dataset, check_controls
-from gatepipe.ingest.files.formats import Format, detect_format
-from gatepipe.ingest.files.table import Table, listed, shown
-from gatepipe.ingest.files.text import read_text
-from gatepipe.ingest.labels import control_marks, group_labels, id_labels, lookalike_pair, repeated_ids
-from gatepipe.ingest.z_scores import z_scores
-from gatepipe.model.messages import InputError, Notice
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.ingest.files.header import MissingColumnError
+from gatepipe.ingest.files.table import Table
+from gatepipe.ingest.files.tables import frame_table, joined, read_table
+from gatepipe.ingest.tools.recognition import choose
+from gatepipe.ingest.tools.suggestion import suggested_flags
+from gatepipe.model.messages import InputError
+
+File = str | os.PathLike[str]
+Names = str | Sequence[str] | None
+_FILES_AT_ONCE = 2
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: File | Sequence[File] | pd.DataFrame,
     *,
-    group: str | Sequence[str] | None = None,
-    id: str | Sequence[str] | None = None,
+    group: Names = None,
+    id: Names = None,
     z: str | None = None,
     t: str | None = None,
     df: str | float | None = None,
@@ -32,117 +39,185 @@ def read(
     neg_log10_p: str | None = None,
     sign: str | None = None,
     control: str | None = None,
+    ratio: str | None = None,
+    lower: str | None = None,
+    upper: str | None = None,
+    confidence: float | None = None,
+    chi2: str | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    chrom: str | None = None,
+    pos: str | None = None,
+    window: int | None = None,
+    regions: File | None = None,
+    group_map: File | None = None,
+    ungrouped: Names = None,
+    keep: Names = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     r_object: str | None = None,
 ) -> Dataset:
-    """Read a text table, a workbook, or a Parquet, RData or RDS file.
+    """Read a table of tests from a file, from several files, or from a DataFrame.
 
-    `group` and `id` each name a column or several. The statistic is one of: `z`; `t` with `df`
-    (a column or a number); `estimate` with `se`, and `df` if it applies; or a two-sided `p` or
-    `neg_log10_p`, with `sign` if the direction is known. By default the columns are "group" and
-    "z". `control` names a column that marks the rows known to be null, with 1 or TRUE. The other
-    options settle what a file leaves ambiguous.
+    With no statistic named, the columns are "group" and "z", or those of a known tool such as DESeq2 or PLINK.
 
-    Raises InputError, with the cause and the fix, for anything that the user can put right.
+    Parameters
+    ----------
+    path : path, list of paths, or DataFrame
+        Text (also compressed), a workbook, Parquet, RData or RDS.
+    group, id : str or list of str
+        The columns that name each row's group, and the row itself.
+    z, t, estimate, p, neg_log10_p, chi2 : str
+        The column of the statistic; name one. `t` and `chi2` need `df`, a column or a number. `estimate`
+        needs `se`, or `lower` and `upper`. p-values are two-sided.
+    df, se, lower, upper : str
+        Degrees of freedom, standard errors, and the ends of a confidence interval.
+    confidence : float
+        The interval's level; 0.95 by default.
+    sign : str
+        The direction of each effect, for `p`, `neg_log10_p` or `chi2`.
+    ratio : str
+        An odds ratio, hazard ratio or fold change, in place of `sign` or `estimate`. `se` is of its log.
+    control : str
+        A column that marks the rows known to be null, with 1 or TRUE.
+    where : dict, or "COLUMN=VALUE", or a list of those
+        Test only these rows.
+    chrom, pos : str
+        Each row's chromosome and position, for `window` or `regions`.
+    window : int
+        Make groups of this many bases.
+    regions, group_map : path
+        Take the groups from a BED or GTF file, or from a table of id and group.
+    ungrouped : str or list of str
+        Labels that mean no group. Each such row is a group of one.
+    keep : str or list of str
+        Columns to carry into the results, or "all".
+    sheet, encoding, delimiter, decimal, r_object : str
+        Settle what a file leaves ambiguous.
+
+    Returns
+    -------
+    Dataset
+        For `gatepipe.analyze`.
+
+    Raises
+    ------
+    InputError
+        With the cause and the fix.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.read(gp.example(), group="district", id="school", z="z")
+    >>> len(data.z)
+    3876
     """
-    columns = Columns(group, id, z, t, df, estimate, se, p, neg_log10_p, sign, control)
+    given = dict(locals())
+    # SciPy is slow to import, and `check_columns` can do without it.
+    from gatepipe.ingest.interpretation import interpret
+
     options = FileOptions(sheet, encoding, delimiter, decimal, r_object)
-    if not isinstance(path, str | os.PathLike):
+    columns = Columns(**{name: given[name] for name in Columns.__dataclass_fields__})
+    first = path if isinstance(path, pd.DataFrame) else _as_files(path)[0]
+    if isinstance(path, pd.DataFrame):
+        table = _table(path, columns, options)
+    else:
+        files = _as_files(path)
+        with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+            tables = list(pool.map(partial(_table, columns=columns, options=options), files))
+        table = tables[0] if len(tables) == 1 else joined(tables, list(map(str, files)))
+    with _blaming(None if isinstance(path, pd.DataFrame) or len(files) > 1 else files[0]):
+        index = path.index if isinstance(path, pd.DataFrame) else None
+        return interpret(table, options, index, partial(_every_column, first, table.header, options))
+
+
+def check_columns(files: Sequence[File], columns: Columns, options: FileOptions) -> None:
+    """Raise what `read` would of the headers, from the start of each file alone."""
+    for file in _as_files(files):
+        _table(file, columns, options, start_only=True)
+
+
+def _as_files(path: Any) -> list[File]:
+    files = list(path) if isinstance(path, list | tuple) else [path]
+    if not (files and all(isinstance(file, str | os.PathLike) for file in files)):
         raise InputError(
-            f"`path` must be a file's path, not a {type(path).__name__}. "
-            "Give data that is already in memory straight to gatepipe.analyze."
+            f"`path` must be a file's path, a list of them or a DataFrame, not a {type(path).__name__}. "
+            "Give arrays straight to gatepipe.analyze."
         )
+    if len({os.path.realpath(file) for file in files}) < len(files):
+        raise InputError("A file is listed twice, so its rows would be tested twice. List each once.")
+    return files
+
+
+@contextmanager
+def _blaming(file: File | None) -> Iterator[None]:
+    prefix = "" if file is None else f"{file}: "
     try:
-        table = _read_table(Path(os.path.expanduser(path)), columns, options)  # noqa: PTH111 (never raises)
-        return _interpret(table, columns, options)
+        yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error.__cause__
+        raise InputError(f"{prefix}{error}") from error.__cause__
     except OSError as error:
         raise InputError(
-            f"{path}: The file cannot be read ({error.strerror or error}). Check its path and permissions."
+            f"{prefix}The file cannot be read ({error.strerror or error}). Check its path and permissions."
         ) from error
 
 
-def _read_table(path: Path, columns: Columns, options: FileOptions) -> Table:
-    # Each binary format needs a library that is slow to import.
-    match detect_format(path):
-        case Format.WORKBOOK:
-            from gatepipe.ingest.files.workbook import read_workbook
-
-            return read_workbook(path, columns, options)
-        case Format.PARQUET:
-            from gatepipe.ingest.files.parquet import read_parquet
-
-            return read_parquet(path, columns)
-        case Format.R:
-            from gatepipe.ingest.files.r_file import read_r_file
-
-            return read_r_file(path, columns, options)
-        case Format.TEXT:
-            return read_text(path, columns, options)
+def _table(
+    source: File | pd.DataFrame, columns: Columns, options: FileOptions, start_only: bool = False
+) -> Table:
+    with _blaming(None if isinstance(source, pd.DataFrame) else source):
+        try:
+            return _load(source, partial(choose, columns), options, start_only)
+        except MissingColumnError as error:
+            raise InputError(_advice(error, source, columns, options)) from None
 
 
-def _interpret(table: Table, columns: Columns, options: FileOptions) -> Dataset:
-    if not len(table):
-        raise InputError("The table has a header but no rows. Check that it was saved completely.")
-    z, notices = z_scores(table, columns, options.decimal)
-    groups = group_labels(table, columns)
-    controls = None if columns.control is None else control_marks(table, columns.control)
-    notices += _missing_group_notices(table, columns, groups, z, controls) + _lookalike_notices(groups)
-    ids = id_labels(table, columns)
-    if ids is None:
-        ids = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string())
-    else:
-        notices += _duplicate_id_notices(table, ids, groups)
-    dataset = Dataset(
-        ids=pd.Series(ids, dtype="str", name="id"),
-        groups=pd.Series(groups, dtype="str", name="group"),
-        z=z,
-        signed=columns.signed,
-        warnings=(*table.notices, *notices),
-        controls=controls,
+def _load(source: File | pd.DataFrame, chooser: Any, options: FileOptions, start_only: bool) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return frame_table(source, chooser)
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
+    return read_table(path, chooser, options, start_only=start_only)
+
+
+def _every_column(source: File | pd.DataFrame, header: Sequence[str], options: FileOptions) -> Table | None:
+    names = [name.strip() for name in header if name.strip()]
+    try:
+        return _load(source, lambda _: Columns(group=names[0], z=names[-1], keep=names), options, True)
+    except (InputError, IndexError):
+        return None
+
+
+def _advice(
+    error: MissingColumnError, source: File | pd.DataFrame, columns: Columns, options: FileOptions
+) -> str:
+    chosen = choose(columns, error.header)
+
+    def command(flags: Mapping[str, Any]) -> str:
+        if isinstance(source, pd.DataFrame):
+            return f"gatepipe.read(frame, {', '.join(f'{role}={name!r}' for role, name in flags.items())})"
+        words = ["gatepipe", "run", str(source)]
+        for role, names in flags.items():
+            for name in names if isinstance(names, list | tuple) else [str(names)]:
+                flag = f"--{role.replace('_', '-')}"
+                words += [f"{flag}={name}"] if name.startswith("-") else [flag, name]
+        return shlex.join(words)
+
+    given = {role: value for role, value in (vars(columns) | vars(options)).items() if value is not None}
+    if chosen.tool and error.roles == ["group"] and not columns.has_groups:
+        ways = (
+            [{"window": 100_000}, {"regions": "genes.gtf"}] if chosen.pos else [{"group_map": "groups.tsv"}]
+        )
+        commands = "".join(f"\n  {command(given | way)}" for way in [*ways, {"group": "COLUMN"}])
+        return (
+            f"This is the output of {chosen.tool}, which has no groups. Give it some, as in one of:{commands}"
+        )
+    start = None if columns.names_statistic or chosen.tool else _every_column(source, error.header, options)
+    flags = suggested_flags(start) if start and "z" in error.roles else {}
+    if flags and columns.has_groups:
+        del flags["group"]
+    return (
+        f"{error}\nThis may be the command; check it first:\n  {command(flags | given)}"
+        if flags
+        else str(error)
     )
-    check_controls(dataset)
-    return dataset
-
-
-def _missing_group_notices(
-    table: Table, columns: Columns, groups: pa.ChunkedArray, z: np.ndarray, controls: np.ndarray | None
-) -> list[Notice]:
-    missing, names = groups.is_null().to_numpy(), listed(list(columns.group_names))
-    missing = missing if controls is None else missing & ~controls
-    if not missing.any():
-        return []
-    if (missing | np.isnan(z)).all():
-        raise InputError(f"No row has both a statistic and a group in {names}. Check {option('group')}.")
-    message = (
-        f"No group in {table.count_rows(missing)}. These rows stay in the output with empty scores. "
-        f"To test them, fill in {names} on every row."
-    )
-    return [Notice("missing_group", message)]
-
-
-def _lookalike_notices(groups: pa.ChunkedArray) -> list[Notice]:
-    if not (pair := lookalike_pair(groups)):
-        return []
-    message = (
-        f"The labels {pair[0]!a} and {pair[1]!a} look the same but are two groups. "
-        "If they are one, spell them alike."
-    )
-    return [Notice("lookalike_groups", message)]
-
-
-def _duplicate_id_notices(table: Table, ids: pa.ChunkedArray, groups: pa.ChunkedArray) -> list[Notice]:
-    repeated = repeated_ids(ids, groups)
-    if not repeated.any():
-        return []
-    first = int(repeated.argmax())
-    message = (
-        f"An id repeats within its group in {table.count_rows(repeated)}: {shown(ids[first].as_py())} in "
-        f"{shown(groups[first].as_py())}. Unless their statistics are equal too, such rows count as separate "
-        f"tests. Remove the copies, or set {option('id')} to columns that tell the rows apart."
-    )
-    return [Notice("duplicate_ids", message)]

@@ -24,6 +24,21 @@ def z_from_t(t: np.ndarray, df: np.ndarray | float) -> np.ndarray:
     return np.copysign(np.where(np.isinf(df), size, z), t)
 
 
+def z_from_chi2(chi2: np.ndarray, df: np.ndarray | float) -> np.ndarray:
+    """|z| for the upper tail of a chi-square."""
+    x, a = np.broadcast_arrays(chi2 / 2, df / 2)
+    tail = special.gammaincc(a, x)
+    log_p = np.log(tail)
+    far = (tail < _SMALLEST_DIRECT_TAIL) & np.isfinite(x)
+    # The upper gamma function is x^a e^-x U(1, 1 + a, x), whose continued fraction is quick this far out.
+    x, a = x[far], a[far]
+    fraction = np.zeros_like(x)
+    for k in range(_SERIES_TERMS, 0, -1):
+        fraction = k * (k - a) / (x + 2 * k + 1 - a - fraction)
+    log_p[far] = a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a - fraction)
+    return z_from_log_p(log_p)
+
+
 def _log_far_tail(t: np.ndarray, df: np.ndarray) -> np.ndarray:
     """log P(T > t), for t above 36.
 

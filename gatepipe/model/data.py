@@ -74,6 +74,13 @@ class GroupedData(Layout):
     labels: pd.Index  # in order of first appearance
     label_places: Ints  # each group's place in labels
     from_controls: bool = False  # z are normal scores under the null of negative controls
+    unsigned_rows: Ints | None = None  # input rows whose z has a sign that is made up
+
+    def if_unsigned(self, alternative: str, value: float, others: Floats) -> Floats:
+        """A row with no direction is no evidence for an effect on one side."""
+        if alternative == "two-sided" or self.unsigned_rows is None:
+            return others
+        return np.where(np.isin(self.rows, self.unsigned_rows), value, others)
 
     def by_row(self, values: NDArray[Any], missing: Any = np.nan) -> NDArray[Any]:
         """Per-hypothesis values in input order."""

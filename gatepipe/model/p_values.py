@@ -9,7 +9,7 @@ from gatepipe.model.scores import Scores
 
 def p_values(scores: Scores) -> Floats:
     standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
-    return tail_areas(standard, scores.alternative)
+    return scores.data.if_unsigned(scores.alternative, 1.0, tail_areas(standard, scores.alternative))
 
 
 def tail_areas(standard: Floats, alternative: str) -> Floats:

@@ -35,6 +35,9 @@ class Scores:
     group: Floats
     within: Floats
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "within", self.data.if_unsigned(self.alternative, 1.0, self.within))
+
     @classmethod
     def like(cls, other: "Scores", group: Floats, overall: Floats) -> "Scores":
         """New scores for the same data. Each group's Lfdr is moved into the range that its members allow."""

@@ -76,12 +76,12 @@ def minutes(settings: Settings, step: str, wildcards: Any, rows: int) -> int:
     return math.ceil(needed)
 
 
-def rows_of(source: Path | None, counts: Path | None) -> int:
+def rows_of(sources: list[Path], counts: Path | None) -> int:
     """Snakemake asks again when a job is ready to start, by when ingest has counted the rows."""
     with suppress(InputError, OSError):
         if counts:
             return int(read_json(counts)["rows"])
     with suppress(InputError, OSError):
-        if source:
-            return _estimated_rows(source)
+        if sources:
+            return sum(map(_estimated_rows, sources))
     return _UNSEEN_ROWS

@@ -23,6 +23,8 @@ def read_guarded_fits(files: Any) -> tuple[Scores, Guarded]:
 
 def write_grouped(path: Path, data: GroupedData, signed: bool) -> None:
     arrays = {name: getattr(data, name) for name in ("offsets", "z", "rows", "label_places")}
+    if data.unsigned_rows is not None:
+        arrays["unsigned_rows"] = data.unsigned_rows
     write_arrays(path, arrays, row_count=data.row_count, signed=signed, from_controls=data.from_controls)
 
 

@@ -12,6 +12,7 @@ from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.result import Result
 from gatepipe.store.arrays import read_arrays
+from gatepipe.store.dataset_files import KEPT
 from gatepipe.store.decision_files import read_decisions
 from gatepipe.store.fit_files import read_grouped, read_guarded, read_scores
 from gatepipe.store.frames import read_frame
@@ -23,7 +24,11 @@ def read_result(files: Any) -> tuple[Result, str]:
     data, signed = read_grouped(files.grouped, rows["group"])
     warnings = tuple(Notice(**notice) for notice in source["warnings"])
     controls = rows["control"].to_numpy() if "control" in rows else None
-    dataset = Dataset(rows["id"], rows["group"], rows["z"].to_numpy(), signed, warnings, controls)
+    kept = rows[[name for name in rows if name.startswith(KEPT)]].rename(
+        columns=lambda name: name[len(KEPT) :]
+    )
+    own = {"kept": kept, "reading": source.get("reading", {})}
+    dataset = Dataset(rows["id"], rows["group"], rows["z"].to_numpy(), signed, warnings, controls, **own)
 
     chains, checks = read_arrays(files.draws)
     scores, fitted = read_scores(files.scores, data)

@@ -17,7 +17,7 @@ def write_tsv(path: Path, frame: pd.DataFrame) -> None:
     pandas takes minutes over ten million rows, and pyarrow's own writer quotes all text or none.
     """
     with path.open("wb") as file:
-        file.write("\t".join(frame.columns).encode() + b"\n")
+        file.write("\t".join(_as_text(pa.array(list(frame.columns))).to_pylist()).encode() + b"\n")
         for start in range(0, len(frame), _ROWS_AT_ONCE):
             rows = frame.iloc[start : start + _ROWS_AT_ONCE]
             cells = [_as_text(pa.array(rows[name], from_pandas=True)) for name in rows]

@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, sampler, workflow
+from tests.benchmarks import guard, reading, sampler, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
@@ -13,6 +13,8 @@ PARTS = {
     "guard": lambda: guard.guard(5000),
     "guard-million": lambda: guard.guard(1_000_000),
     "guard-ten-million": lambda: guard.guard(10_000_000, sizes=[10]),
+    "plink-million": lambda: reading.plink(1_000_000),
+    "plink-ten-million": lambda: reading.plink(10_000_000),
     "example": workflow.example,
     "plan": workflow.plan,
     "million": lambda: workflow.scale(1_000_000),

@@ -36,7 +36,7 @@ class StandIn:
 @pytest.fixture
 def snakemake(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("a.csv").touch()
+    Path("a.csv").write_text("group,z,p\ng,1,0.5\n")
     monkeypatch.setattr(run, "run_snakemake", StandIn())
     return run.run_snakemake
 
@@ -101,6 +101,17 @@ def test_a_profile_without_its_plugin_names_the_extra(snakemake, monkeypatch, ca
         ("a.csv --p p --alternative less", None, "which way"),
         ("a.csv --name ../up", None, "folder"),
         ("a.csv --group a b", None, "Repeat --group"),
+        ("a.csv --gruop g", None, "Did you mean --group?"),
+        ("a.csv --pval p", None, "Did you mean --p?"),
+        ("a.csv --group_map=m", None, "Did you mean --group-map?"),
+        ("a.csv -n", None, "Put Snakemake's arguments after --"),
+        ("a.csv --group grp", None, "Did you mean 'group'?"),
+        ("a.csv --group-map nowhere.tsv", None, "nowhere.tsv: There is no such file"),
+        ("a.csv ./a.csv", None, "listed twice"),
+        ("--configfile nowhere.yaml", None, "paper-study"),
+        ("", "model:\n\tcomponents: 2", "not tabs"),
+        ("", 'outdir: "open', "Close the quote"),
+        ("", "alpha: 0.1\n  seed: 2", "Line 2: mapping values"),
         ("--group g", None, "gatepipe run FILE --group"),
         ("--alpha 5", "seed: 2", "error: alpha"),
         ("--alpha x", None, "--alpha"),
@@ -133,6 +144,8 @@ def test_a_mistake_gets_one_message_before_anything_runs(argv, config, expected,
     assert err.startswith("gatepipe: error: ")
     assert expected in err
     assert (out, err.count("error:"), snakemake.arguments) == ("", 1, None)
+    assert ("tabs" in err) == ("tabs" in expected)
+    assert {path.name for path in Path().iterdir()} <= {"a.csv", "config.yaml"}
 
 
 def test_errors_go_to_stderr_once_each_and_results_to_stdout(snakemake, capsys):
@@ -173,13 +186,13 @@ def test_another_file_of_the_same_name_does_not_replace_the_results(from_release
     for folder in ("liver", "brain", "moved", "results/de/work"):
         Path(folder).mkdir(parents=True)
     for folder, text in (("liver", "edited"), ("brain", "other"), ("moved", "first")):
-        Path(folder, "de.csv").write_text(text)
+        Path(folder, "de.csv").write_text(f"group,z\n{text},1")
     source = {
         "source": "liver/de.csv" if from_release else "de.csv",
-        "sha256": hashlib.sha256(b"first").hexdigest(),
+        "sha256": hashlib.sha256(b"group,z\nfirst,1").hexdigest(),
     }
     Path("results/de/summary.json").write_bytes(encode_header({"provenance": {"input": source}}))
-    counts = {} if from_release else {"source": "../../liver/de.csv"}
+    counts = {} if from_release else {"sources": ["../../liver/de.csv"]}
     Path("results/de/work/counts.json").write_bytes(encode_header(counts))
 
     assert (main(["run", "brain/de.csv"]), snakemake.arguments) == (1, None)

@@ -38,9 +38,9 @@ def test_the_rows_of_a_source_are_guessed_high_but_not_wildly(pack, padding, tmp
     values = np.random.default_rng(0).normal(size=700_000)
     text = "".join(f"{row // 50},{z:.2f}{padding}\n" for row, z in enumerate(values))
     (tmp_path / "source").write_bytes(pack(text.encode()))
-    assert 1 <= resources.rows_of(tmp_path / "source", tmp_path / "no counts") / len(values) <= 1.6
+    assert 1 <= resources.rows_of([tmp_path / "source"], tmp_path / "no counts") / len(values) <= 1.6
 
 
 def test_the_count_wins_once_there_is_one(tmp_path):
     (tmp_path / "counts.json").write_bytes(encode_header({"rows": 7}))
-    assert resources.rows_of(tmp_path / "source", tmp_path / "counts.json") == 7
+    assert resources.rows_of([tmp_path / "source"], tmp_path / "counts.json") == 7

@@ -88,7 +88,8 @@ def depends_on(*keys, but=(), folder=None, result=False):
 def rows_in(wildcards, counted=True):
     if not (name := wildcards.get("name")):
         return 0
-    return estimates.rows_of(source_of(name), folder_of(name) / "work" / "counts.json" if counted else None)
+    counts = folder_of(name) / "work" / "counts.json" if counted else None
+    return estimates.rows_of(located(GATEPIPE.datasets[name].paths), counts)
 
 
 def sized_for(step):
@@ -105,22 +106,22 @@ def threads_for_rows(wildcards):
     return estimates.threads_for(rows_in(wildcards))
 
 
-def source_input(wildcards):
-    path = GATEPIPE.datasets[wildcards.name].path
-    return str(path) if path and not re.search(PATTERN_MARKS, str(path)) else []
+def users_files(wildcards):
+    files = list(map(str, GATEPIPE.datasets[wildcards.name].files))
+    return [] if re.search(PATTERN_MARKS, "".join(files)) else files
 
 
-def source_of(name):
-    """The user's file, which a module's prefix may have moved as it did the results."""
-    path = GATEPIPE.datasets[name].path
-    moved = path and Path(str(folder_of()).removesuffix(str(GATEPIPE.outdir)), path)
-    return moved if moved and os.path.exists(moved) else path
+def located(paths):
+    """The user's files, which a module's prefix may have moved as it did the results."""
+    moved = [Path(str(folder_of()).removesuffix(str(GATEPIPE.outdir)), path) for path in paths]
+    return moved if all(map(os.path.exists, moved)) else paths
 
 
-def source_hash(wildcards):
+def file_hashes(wildcards):
     """Snakemake itself sees no change in a file that keeps its date, or gets an older one."""
-    path = source_of(wildcards.name)
-    return path and cached_sha256(path, SCRATCH / "hashes")
+    return [
+        cached_sha256(path, SCRATCH / "hashes") for path in located(GATEPIPE.datasets[wildcards.name].files)
+    ]
 
 
 def checked_stamp(wildcards):

@@ -15,7 +15,7 @@ rule origin:
 rule ingest:
     """Read the source into grouped z-scores."""
     input:
-        source=source_input,
+        files=users_files,
         origin=outdir_files("{name}/work/origin"),
     output:
         rows=in_outdir("{name}/work/rows.parquet"),
@@ -30,8 +30,8 @@ rule ingest:
     resources:
         **sized_for("ingest"),
     params:
-        settings=depends_on("source", "path", "sha256", "columns", "file"),
-        contents=source_hash,
+        settings=depends_on("source", "sha256", "columns", "file"),
+        contents=file_hashes,
         code=code_digest("ingest"),
     script:
         "../scripts/ingest.py"
@@ -40,14 +40,14 @@ rule ingest:
 # For a source that is neither under a module's prefix nor in the default storage.
 use rule ingest as ingest_local with:
     input:
-        source=lambda wildcards: local(source_input(wildcards)),
+        files=lambda wildcards: local(users_files(wildcards)),
         origin=outdir_files("{name}/work/origin"),
 
 
 # For a source that is nowhere. It fails its own dataset, where Snakemake would take the old results as good.
 use rule ingest as ingest_missing with:
     input:
-        source=[],
+        files=[],
     localrule: True
 
 

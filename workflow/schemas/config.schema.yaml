@@ -50,7 +50,9 @@ $defs:
     required: [name, source]
     properties:
       name: {type: string}
-      source: {$ref: "#/$defs/path"}
+      source:
+        description: Give a path, or a list of them.
+        anyOf: [{$ref: "#/$defs/path"}, {type: array, minItems: 1, items: {$ref: "#/$defs/path"}}]
       sha256: {$ref: "#/$defs/sha256"}
       columns: {$ref: "#/$defs/columns"}
       file: {$ref: "#/$defs/file"}
@@ -72,6 +74,19 @@ $defs:
       neg_log10_p: {type: string}
       sign: {type: string}
       control: {type: string}
+      ratio: {type: string}
+      lower: {type: string}
+      upper: {type: string}
+      confidence: {type: number}
+      chi2: {type: string}
+      where: {type: [string, array, object]}
+      chrom: {type: string}
+      pos: {type: string}
+      window: {type: integer}
+      regions: {$ref: "#/$defs/path"}
+      group_map: {$ref: "#/$defs/path"}
+      ungrouped: {$ref: "#/$defs/names"}
+      keep: {$ref: "#/$defs/names"}
 
   file:
     type: object

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import re
 import zlib
@@ -15,10 +16,20 @@ from gatepipe.model.messages import InputError
 
 READABLE = "CSV, TSV or whitespace text, an Excel workbook, Parquet, RData or RDS"
 
+
+def _open_zstd(raw: IO[bytes]) -> IO[bytes]:
+    import pyarrow as pa  # The Snakefile imports this module, and needs no more than the standard library.
+
+    return io.BufferedReader(pa.CompressedInputStream(raw, "zstd"))
+
+
+_BGZF_START = rb"(?s)\x1f\x8b\x08\x04.{8}BC\x02\0"
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _COMPRESSIONS: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip,
-    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2,
-    rb"\xfd7zXZ\0": lzma,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": _open_zstd,
 }
 _SAMPLE_BYTES = 1 << 22
 _PACKED_BYTES_PER_ROW = 3
@@ -27,7 +38,6 @@ _OTHER_FORMATS = {
     rb"%PDF-": "a PDF document",
     rb"\x89HDF": "an HDF5 file",
     rb"ARROW1": "an Arrow (Feather) file",
-    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     rb"SQLite format 3": "an SQLite database",
     rb"\$FL[23]@": "an SPSS file",
     rb"<stata_dta>": "a Stata file",
@@ -48,13 +58,20 @@ class Format(Enum):
 def unpacked(raw: IO[bytes]) -> Iterator[IO[bytes]]:
     """The content of an open file, decompressed if need be."""
     start = raw.read(16)
+    if re.match(_BGZF_START, start):
+        raw.seek(max(raw.seek(0, 2) - len(_BGZF_END), 0))
+        # Each block is a whole gzip file, so one that is cut between blocks reads with no error.
+        if raw.read() != _BGZF_END:
+            raise InputError(
+                "The bgzip file has no end marker, so it is cut short. Copy or download it again."
+            )
     raw.seek(0)
     codec = next((codec for magic, codec in _COMPRESSIONS.items() if re.match(magic, start)), None)
     if codec is None:
         yield raw
         return
     try:
-        with codec.open(raw) as stream:
+        with codec(raw) as stream:
             yield stream
     except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
         raise InputError(

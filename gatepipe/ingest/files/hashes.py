@@ -3,6 +3,7 @@
 import hashlib
 import os
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,6 +21,15 @@ def sha256_of(path: Path) -> str:
         raise InputError(
             f"{path} cannot be read ({error.strerror}). Check that it is a readable file."
         ) from error
+
+
+def combined(hashes: Sequence[str | None]) -> str:
+    """One file's own hash, or the sha256 of the hashes of several, a line each."""
+    return (
+        str(hashes[0])
+        if len(hashes) == 1
+        else hashlib.sha256("".join(f"{each}\n" for each in hashes).encode()).hexdigest()
+    )
 
 
 def cached_sha256(path: Path, cache: Path) -> str | None:

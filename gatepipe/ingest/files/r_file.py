@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from gatepipe.ingest.columns import Columns, FileOptions, option
 from gatepipe.ingest.files import limits
-from gatepipe.ingest.files.header import find_columns, is_header
+from gatepipe.ingest.files.header import Chooser, find_columns, is_header
 from gatepipe.ingest.files.r_objects import RValue, load_objects
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.labels import as_text
@@ -18,9 +18,11 @@ _GROUPTEST_LABEL = "School.District"
 _GROUPTEST_HEADER = ["group", "z", _GROUPTEST_LABEL, "X"]
 
 
-def read_r_file(path: Path, columns: Columns, options: FileOptions) -> Table:
-    value = _choose_object(load_objects(path, options.encoding), columns, options.r_object)
-    return _read_data_frame(value, columns) if _is_data_frame(value) else _read_group_list(value, columns)
+def read_r_file(path: Path, choose: Chooser, options: FileOptions) -> Table:
+    value = _choose_object(load_objects(path, options.encoding), choose, options.r_object)
+    if _is_data_frame(value):
+        return _read_data_frame(value, choose(value.names))
+    return _read_group_list(value, choose(_GROUPTEST_HEADER))
 
 
 def _is_data_frame(value: RValue) -> bool:
@@ -32,7 +34,7 @@ def _is_group_list(value: RValue) -> bool:
     return bool(groups) and all(group.is_list and "X" in group.names for group in groups)
 
 
-def _choose_object(objects: dict[str, RValue], columns: Columns, choice: str | None) -> RValue:
+def _choose_object(objects: dict[str, RValue], choose: Chooser, choice: str | None) -> RValue:
     if choice is not None and "" not in objects:
         if choice not in objects:
             raise InputError(
@@ -53,7 +55,7 @@ def _choose_object(objects: dict[str, RValue], columns: Columns, choice: str | N
             f"{found} a data frame or GroupTest's list of groups. "
             "In R, save the table with saveRDS(as.data.frame(x), 'table.rds')."
         )
-    suitable = [name for name, header in headers.items() if is_header(header, columns)] or list(headers)
+    suitable = [name for name, header in headers.items() if is_header(header, choose)] or list(headers)
     if len(suitable) > 1:
         raise InputError(
             f"The file holds several tables: {listed(suitable)}. Choose one with {option('r_object')}."
@@ -72,7 +74,8 @@ def _read_data_frame(frame: RValue, columns: Columns) -> Table:
     stored = frame.attributes.get("row.names")
     row_names = pa.chunked_array([stored.to_arrow()]) if stored else None
     # R writes its automatic row names as the pair (NA, -rows).
-    return Table(arrays, row_names=None if row_names is None or row_names.null_count else row_names)
+    row_names = None if row_names is None or row_names.null_count else row_names
+    return Table(arrays, columns, row_names=row_names, header=frame.names)
 
 
 def _read_group_list(value: RValue, columns: Columns) -> Table:
@@ -101,6 +104,7 @@ def _read_group_list(value: RValue, columns: Columns) -> Table:
     z = pa.chunked_array([pa.concat_arrays(scores)])
     return Table(
         columns={name: (groups, z, groups, z)[position] for name, position in positions.items()},
+        chosen=columns,
         locate=lambda row: f"row {row + 1}, in element {group_of_row[row] + 1} of the list",
         notices=(Notice("repeated_group_names", message),) if renamed else (),
     )

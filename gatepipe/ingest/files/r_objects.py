@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from rdata.parser import CharFlags, RObjectType, parse_data
+from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObjectType, parse_data
 
 from gatepipe.ingest.columns import option
 from gatepipe.ingest.files import limits
@@ -21,6 +21,21 @@ from gatepipe.ingest.files.formats import unpacked
 from gatepipe.model.messages import InputError
 
 _NUMBER_TYPES = (RObjectType.REAL, RObjectType.INT, RObjectType.LGL)
+
+
+def _deferred_strings(state: Any) -> Any:
+    """R puts off turning numbers into text. rdata does it, but spells NA out as a label."""
+    numbers = state.value[0].value
+    missing = np.ma.getmaskarray(numbers) | np.isnan(np.ma.getdata(numbers))
+    state.value[0].value = np.where(missing, 0, np.ma.getdata(numbers))
+    info, strings = DEFAULT_ALTREP_MAP[b"deferred_string"](state)
+    state.value[0].value = numbers
+    for place in np.flatnonzero(missing):
+        strings[place].value = None
+    return info, strings
+
+
+_ALTREP = {**DEFAULT_ALTREP_MAP, b"deferred_string": _deferred_strings}
 
 
 @dataclass(frozen=True)
@@ -113,7 +128,7 @@ def load_objects(path: Path, encoding: str | None) -> dict[str, RValue]:
             limits.check_unpacked_size(len(data))
     try:
         with warnings.catch_warnings(action="ignore"):  # It warns of extensions, which we do not use.
-            parsed = parse_data(data)  # type: ignore[arg-type]
+            parsed = parse_data(data, altrep_constructor_dict=_ALTREP)  # type: ignore[arg-type]
     except MemoryError:
         raise
     except Exception as error:  # The parser has no error type of its own.

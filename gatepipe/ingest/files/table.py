@@ -1,11 +1,12 @@
 """What every file format is reduced to: the wanted columns, as yet uninterpreted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
+from gatepipe.ingest.columns import Columns
 from gatepipe.model.messages import Notice
 
 _LONGEST_SHOWN = 60
@@ -16,6 +17,7 @@ class Table:
     """Columns under the names that the user asked for."""
 
     columns: dict[str, pa.ChunkedArray]
+    chosen: Columns
     # Where a user finds the row with this index: "line 12", "row 3 of sheet 'Results'".
     locate: Callable[[int], str] = lambda row: f"row {row + 1}"
     row_names: pa.ChunkedArray | None = None
@@ -25,6 +27,7 @@ class Table:
     # Semicolons between fields are the sign of a locale with decimal commas.
     expects_decimal_comma: bool = False
     notices: tuple[Notice, ...] = ()
+    header: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gatepipe.ingest.columns import Columns, FileOptions, option
+from gatepipe.ingest.columns import FileOptions, option
 from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.encoding import guess_code_page, marked_encoding, undecodable
 from gatepipe.ingest.files.formats import unpacked
-from gatepipe.ingest.files.header import HEADER_SEARCH_ROWS
+from gatepipe.ingest.files.header import HEADER_SEARCH_ROWS, Chooser
 from gatepipe.ingest.files.table import Table, shown
 from gatepipe.ingest.files.text_layout import SAMPLE_ROWS, find_layout
 from gatepipe.ingest.files.text_rows import read_blocks, read_lines
@@ -24,40 +24,42 @@ from gatepipe.model.messages import InputError, Notice
 _HEAD_LENGTH = 2_000_000
 
 
-def read_text(path: Path, columns: Columns, options: FileOptions) -> Table:
+def read_text(path: Path, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
     encoding = marked_encoding(path, options.encoding)
     try:
-        return _read_as(path, encoding or "utf-8", columns, options)
+        return _read_as(path, encoding or "utf-8", choose, options, start_only)
     except UnicodeError as error:
         if encoding:
             raise undecodable(path, encoding) from error
-    encoding = guess_code_page(path, columns.wanted)
+    encoding = guess_code_page(path, choose(()).wanted)
     try:
-        table = _read_as(path, encoding, columns, options)
+        table = _read_as(path, encoding, choose, options, start_only)
     except UnicodeError as error:
         raise undecodable(path, encoding) from error
     return replace(table, notices=table.notices + _encoding_notices(table, encoding))
 
 
 @contextmanager
-def _open_text(raw: IO[bytes], encoding: str) -> Iterator[IO[str]]:
+def open_text(raw: IO[bytes], encoding: str) -> Iterator[IO[str]]:
     with unpacked(raw) as content, io.TextIOWrapper(content, encoding=encoding) as stream:
         yield stream
 
 
-def _read_as(path: Path, encoding: str, columns: Columns, options: FileOptions) -> Table:
-    with path.open("rb") as raw, _open_text(raw, encoding) as stream:
+def _read_as(path: Path, encoding: str, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
+    with path.open("rb") as raw, open_text(raw, encoding) as stream:
         text = read_lines(stream).lstrip("\ufeff")
         while len(text) < _HEAD_LENGTH and (more := read_lines(stream)):
             text += more
         head = [line + "\n" for line in text.split("\n", HEADER_SEARCH_ROWS + SAMPLE_ROWS)[:-1]]
-        layout = find_layout(head, columns, options)
-        if text.count("\n") * path.stat().st_size > limits.MAX_ROWS * raw.tell():
+        layout = find_layout(head, choose, options)
+        if not start_only and text.count("\n") * path.stat().st_size > limits.MAX_ROWS * raw.tell():
             _check_line_count(path, encoding, layout.lines_to_skip)
         blocks, rows = [], 0
         for block in read_blocks(text[sum(map(len, head[: layout.lines_to_skip])) :], stream, layout):
             blocks.append(block)
             limits.check_rows(rows := rows + len(block.lines))
+            if start_only:
+                break
 
     def column(position: int) -> pa.ChunkedArray:
         return pa.chunked_array([block.fields[position] for block in blocks], pa.string())
@@ -71,6 +73,8 @@ def _read_as(path: Path, encoding: str, columns: Columns, options: FileOptions) 
         )
     return Table(
         columns={name: column(position) for name, position in layout.positions.items()},
+        chosen=layout.columns,
+        header=layout.header,
         locate=lambda row: f"line {lines[row]}",
         row_names=column(0) if layout.row_names else None,
         expects_decimal_comma=layout.delimiter == ";",
@@ -91,7 +95,7 @@ def _hash_notices(lines: list[int], rows: int) -> tuple[Notice, ...]:
 def _check_line_count(path: Path, encoding: str, skipped: int) -> None:
     """Refuse a file whose start suggests too many rows by counting them, which takes no memory."""
     count = -skipped
-    with path.open("rb") as raw, _open_text(raw, encoding) as stream:
+    with path.open("rb") as raw, open_text(raw, encoding) as stream:
         while text := stream.read(_HEAD_LENGTH):
             limits.check_rows(count := count + text.count("\n"))
 

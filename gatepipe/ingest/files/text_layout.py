@@ -10,6 +10,7 @@ from itertools import islice
 from gatepipe.ingest.columns import WHITESPACE, Columns, FileOptions, option
 from gatepipe.ingest.files.header import (
     HEADER_SEARCH_ROWS,
+    Chooser,
     find_columns,
     is_header,
     likeliest_header,
@@ -20,13 +21,15 @@ from gatepipe.ingest.files.header import (
 from gatepipe.model.messages import InputError
 
 SAMPLE_ROWS = 50
-_DELIMITERS = ("\t", ",", ";", "|", WHITESPACE)
+DELIMITERS = ("\t", ",", ";", "|", WHITESPACE)
 
 
 @dataclass(frozen=True)
 class Layout:
     """The shape of the rows below the header."""
 
+    columns: Columns
+    header: list[str]
     delimiter: str
     lines_to_skip: int
     positions: dict[str, int]
@@ -57,31 +60,31 @@ def is_comment(fields: list[str]) -> bool:
     return fields[0].startswith("#")
 
 
-def find_layout(lines: list[str], columns: Columns, options: FileOptions) -> Layout:
+def find_layout(lines: list[str], choose: Chooser, options: FileOptions) -> Layout:
     """Take the first line that names the wanted columns and has a table of its own shape below."""
-    delimiters = (options.separator,) if options.separator else _DELIMITERS
+    delimiters = (options.separator,) if options.separator else DELIMITERS
     misfit = None
     for start in range(min(len(lines), HEADER_SEARCH_ROWS)):
         for delimiter in delimiters:
             header, end = _record_at(lines, start, delimiter)
-            if not is_header(header, columns):
+            if not is_header(header, choose):
                 continue
             rows = _sample_rows(lines[end:], delimiter)
-            if _is_title(rows, columns):
+            if _is_title(rows, choose):
                 continue
-            layout = _layout(header, rows, delimiter, end, columns)
+            layout = _layout(header, rows, delimiter, end, choose(header))
             if sum(map(layout.fits, rows)) > len(rows) / 2:
                 return layout
             if misfit is None or (misfit.delimiter == WHITESPACE and delimiter != WHITESPACE):
                 misfit = layout
-    likeliest = _likeliest_header(lines, delimiters, columns)
-    if misfit and (misfit.delimiter != WHITESPACE or len(likeliest) < 2 or is_header(likeliest, columns)):
+    likeliest = _likeliest_header(lines, delimiters, choose)
+    if misfit and (misfit.delimiter != WHITESPACE or len(likeliest) < 2 or is_header(likeliest, choose)):
         return misfit  # Reading it names the line that is wrong.
     if not likeliest:
         raise InputError("The file holds only empty lines or comments. Check that it was saved completely.")
-    error = missing_column(likeliest, columns)
+    error = missing_column(likeliest, choose(likeliest))
     if len(likeliest) == 1:
-        raise InputError(f"{error} If that is several names in one, set {option('delimiter')}.")
+        raise InputError(f"{error}\nIf that is several names in one, set {option('delimiter')}.")
     raise error
 
 
@@ -107,10 +110,10 @@ def _sample_rows(lines: list[str], delimiter: str) -> list[list[str]]:
     return [fields for fields in rows if not is_comment(fields)] or rows
 
 
-def _is_title(rows: list[list[str]], columns: Columns) -> bool:
+def _is_title(rows: list[list[str]], choose: Chooser) -> bool:
     """A line such as "z by group" names the columns too, but the true header precedes the data."""
     for fields in rows:
-        if is_header(fields, columns):
+        if is_header(fields, choose):
             return True
         if len(fields) > 1 and not is_comment(fields) and any(map(looks_numeric, fields)):
             return False
@@ -127,6 +130,8 @@ def _layout(header: list[str], rows: list[list[str]], delimiter: str, end: int, 
     if shift and delimiter == ",":
         _refuse_split_decimals(longer, positions, columns)
     return Layout(
+        columns=columns,
+        header=header,
         delimiter=delimiter,
         lines_to_skip=end,
         positions={name: position + shift for name, position in positions.items()},
@@ -149,19 +154,19 @@ def _refuse_split_decimals(rows: list[list[str]], positions: dict[str, int], col
         )
 
 
-def _likeliest_header(lines: list[str], delimiters: tuple[str, ...], columns: Columns) -> list[str]:
+def _likeliest_header(lines: list[str], delimiters: tuple[str, ...], choose: Chooser) -> list[str]:
     candidates = []
     for delimiter in delimiters:
         records = ((line, _record_at(lines, start, delimiter)[0]) for start, line in enumerate(lines))
         rows = [
             fields
             for line, fields in records
-            if not is_blank(fields) and (not line.startswith("#") or names_found(fields, columns))
+            if not is_blank(fields) and (not line.startswith("#") or names_found(fields, choose))
         ]
         if rows:
             width, count = Counter(map(len, rows)).most_common(1)[0]
-            header = list(likeliest_header(rows, columns))
+            header = list(likeliest_header(rows, choose))
             is_table = width > 1 and len(header) > 1 and count >= len(rows) / 2
             splits_header = len(header) > 1 and delimiter != WHITESPACE
-            candidates.append(((is_table, splits_header, names_found(header, columns)), header))
+            candidates.append(((is_table, splits_header, names_found(header, choose)), header))
     return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else []

@@ -4,6 +4,8 @@ import datetime
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +20,12 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from gatepipe.ingest.columns import Columns, FileOptions, option
+from gatepipe.ingest.columns import FileOptions, option
 from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.header import (
     HEADER_SEARCH_ROWS,
+    Chooser,
+    MissingColumnError,
     find_columns,
     fold,
     is_header,
@@ -33,13 +37,28 @@ from gatepipe.ingest.files.table import Table, listed
 from gatepipe.model.messages import InputError, Notice
 
 
-def read_workbook(path: Path, columns: Columns, options: FileOptions) -> Table:
+def read_workbook(path: Path, choose: Chooser, options: FileOptions) -> Table:
+    with _opened(path) as book:
+        sheet, header_row, notices = _choose_sheet(book, choose, options.sheet)
+        return _read_sheet(sheet, header_row, choose, notices)
+
+
+def first_sheet(path: Path) -> list[list[str]]:
+    """The cells of the first visible sheet that has any."""
+    with _opened(path) as book:
+        for name in _candidate_sheets(book, None):
+            if rows := book.get_sheet_by_name(name).to_python():
+                return [[_as_text(cell) for cell in row] for row in rows]
+    raise InputError("The workbook is empty. Check that it is the right one.")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[CalamineWorkbook]:
     try:
         _check_archive(path)
         # Given a path, calamine would trust its extension.
         with path.open("rb") as raw, CalamineWorkbook.from_filelike(raw) as book:
-            sheet, header_row, notices = _choose_sheet(book, columns, options.sheet)
-            return _read_sheet(sheet, header_row, columns, notices)
+            yield book
     except PasswordError as error:
         raise InputError("The workbook is protected by a password. Save a copy without one.") from error
     # zipfile raises RuntimeError where a damaged header claims encryption or an unknown version.
@@ -62,23 +81,34 @@ def _check_archive(path: Path) -> None:
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, names):
             with archive.open(name) as sheet:
-                _check_extent(sheet.read(4096).decode(errors="replace"))
+                start = sheet.read(4096)
+                if (
+                    _cell_count(re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', start))
+                    > limits.MAX_SHEET_CELLS
+                ):
+                    _check_extent(start + sheet.read())
 
 
-def _check_extent(xml: str) -> None:
-    """calamine allocates every cell up to the last one in use, and aborts the process if it cannot."""
-    if extent := re.search(r'<dimension ref="\w+:([A-Z]+)(\d+)"', xml):
-        letters, height = extent.groups()
-        width = sum((ord(letter) - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters)))
-        if width * int(height) > limits.MAX_SHEET_CELLS:
-            raise InputError(
-                f"A sheet reaches to cell {letters}{height}, past the limit of {limits.MAX_SHEET_CELLS:,} "
-                "cells. Delete the stray rows and columns, or copy the table to a new workbook."
-            )
+def _check_extent(xml: bytes) -> None:
+    """calamine allocates every cell up to the last with a value, and aborts the process if it cannot."""
+    filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)><[vif]', xml)
+    if not filled or _cell_count(filled) > limits.MAX_SHEET_CELLS:
+        last = b"".join(filled[-1]).decode() if filled else "its far corner"
+        raise InputError(
+            f"A sheet reaches to cell {last}, past the limit of {limits.MAX_SHEET_CELLS:,} "
+            "cells. Delete the stray rows and columns, or copy the table to a new workbook."
+        )
+
+
+def _cell_count(cells: list[tuple[bytes, bytes]]) -> int:
+    """Of the rectangle from A1 that holds these cells."""
+    letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
+    width = sum((letter - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters)))
+    return width * max((int(row) for _, row in cells), default=0)
 
 
 def _choose_sheet(
-    book: CalamineWorkbook, columns: Columns, choice: str | int | None
+    book: CalamineWorkbook, choose: Chooser, choice: str | int | None
 ) -> tuple[CalamineSheet, int, list[Notice]]:
     """The first sheet with the wanted columns, and the index of its header row."""
     found: list[tuple[CalamineSheet, int]] = []
@@ -87,20 +117,19 @@ def _choose_sheet(
         sheet = book.get_sheet_by_name(name)
         head = sheet.to_python(skip_empty_area=False, nrows=HEADER_SEARCH_ROWS)
         rows = [[_as_text(cell) for cell in row] for row in head]
-        header_row = next((i for i, row in enumerate(rows) if is_header(row, columns)), None)
+        header_row = next((i for i, row in enumerate(rows) if is_header(row, choose)), None)
         if header_row is not None:
             found.append((sheet, header_row))
-        elif header := likeliest_header(rows, columns):
+        elif header := likeliest_header(rows, choose):
             near_misses[name] = header
     if not found and not near_misses:
         what = "workbook" if choice is None else f"sheet {choice!r}"
         raise InputError(f"The {what} is empty. Check that it is the right one.")
     if not found:
-        name = max(near_misses, key=lambda name: names_found(near_misses[name], columns))
-        raise InputError(
-            f"{missing_column(near_misses[name], columns)} "
-            f"That is on sheet {name!r}; the workbook has {listed(book.sheet_names)}."
-        )
+        name = max(near_misses, key=lambda name: names_found(near_misses[name], choose))
+        error = missing_column(near_misses[name], choose(near_misses[name]))
+        place = f"That is on sheet {name!r}; the workbook has {listed(book.sheet_names)}."
+        raise MissingColumnError(f"{error}\n{place}", error.header, error.roles)
     names = [sheet.name for sheet, _ in found]
     message = (
         f"The sheets {listed(names)} all have the wanted columns, and only {names[0]!r} was read. "
@@ -123,9 +152,10 @@ def _candidate_sheets(book: CalamineWorkbook, choice: str | int | None) -> list[
     return matches
 
 
-def _read_sheet(sheet: CalamineSheet, header_row: int, columns: Columns, notices: list[Notice]) -> Table:
+def _read_sheet(sheet: CalamineSheet, header_row: int, choose: Chooser, notices: list[Notice]) -> Table:
     grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     header = [_as_text(cell) for cell in grid[header_row]]
+    columns = choose(header)
     positions = find_columns(header, columns)
     label_positions = {positions[name] for name in (*columns.group_names, *columns.id_names)}
     kept = [i for i in range(header_row + 1, len(grid)) if any(str(cell).strip() for cell in grid[i])]
@@ -156,13 +186,13 @@ def _read_sheet(sheet: CalamineSheet, header_row: int, columns: Columns, notices
             notices.append(Notice("date_labels", message))
     return Table(
         columns={name: text(position) for name, position in positions.items()},
+        chosen=columns,
+        header=header,
         locate=locate,
         row_names=None if header[0].strip() else text(0),
         typed_numbers={
-            name: np.array(
-                [cell if type(cell) in (int, float) else np.nan for cell in cells(positions[name])], float
-            )
-            for name in columns.number_names.values()
+            name: np.array([cell if type(cell) in (int, float) else np.nan for cell in cells(place)], float)
+            for name, place in positions.items()
         },
         notices=tuple(notices),
     )

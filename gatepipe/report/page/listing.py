@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
+from pandas.api.types import is_numeric_dtype
 
 from gatepipe.model.data import Floats, Ints
 from gatepipe.model.parameters import log_lambda
@@ -71,6 +72,10 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
             "group": position[owners].tolist(),
             "calls": np.asarray(calls).tolist(),
         },
+        "kept": [
+            {"title": name, "values": _rounded(column, 15) if is_numeric_dtype(column) else _texts(column)}
+            for name, column in table[list(result.kept_names.values())].items()
+        ],
         "evenlySpaced": np.flatnonzero(np.isin(places, spaced)).tolist(),
         "unscoredGroups": _texts(table["group"].iloc[len(places) :]),
         "groups": _group_columns(result, groups),
@@ -115,5 +120,6 @@ def _texts(labels: pd.Series | pd.Index) -> list[str]:
 
 
 def _rounded(values: Floats | pd.Series, digits: int = 4) -> list[float | None]:
+    values = pd.Series(values).to_numpy(float, na_value=np.nan)
     pairs = zip(values.tolist(), np.isfinite(values), strict=True)
     return [float(f"{value:.{digits}g}") if finite else None for value, finite in pairs]

@@ -37,12 +37,10 @@ def write_workbook(result: "Result", path: Path | str) -> None:
     groups, groups_note = _within_limit(groups, "groups", ["gate1", "selected"], "lfdr_group")
     tables = {"Hypotheses": hypotheses, "Groups": groups}
     notes = [note for note in (hypotheses_note, groups_note) if note]
-    if any(
-        (table[c].str.len() > MAX_CELL_LENGTH).any()
-        for table in tables.values()
-        for c in LABELS
-        if c in table
-    ):
+    texts = (
+        column for table in tables.values() for _, column in table.select_dtypes(exclude="number").items()
+    )
+    if any((column.str.len() > MAX_CELL_LENGTH).any() for column in texts):
         notes.append(
             f"Labels are cut at Excel's {MAX_CELL_LENGTH:,} characters. The TSV files hold them whole."
         )
@@ -109,7 +107,9 @@ def _write_summary(book: xlsxwriter.Workbook, rows: list[tuple[str, str]]) -> No
 def _write_header(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, text: Any) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
     for place, column in enumerate(table.columns):
-        sheet.set_column(place, place, *((26, text) if column in LABELS else (13, None)))
+        sheet.set_column(
+            place, place, *((13, None) if pd.api.types.is_numeric_dtype(table[column]) else (26, text))
+        )
         sheet.write_string(0, place, column, bold)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

@@ -76,7 +76,14 @@ const column = {
   gate1: decisionColumn("gate1", "GATE 1"),
   gate2: decisionColumn("gate2", "GATE 2"),
 };
-const searchIn = (row) => `${hypotheses.id[row]}\n${groupLabel(row)}`;
+const isText = ({ values }) => typeof values[0] === "string";
+const showKept = (value) => (Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(4))));
+const keptColumn = (kept) =>
+  isText(kept)
+    ? { title: kept.title, className: "text label", value: (row) => kept.values[row] || null, show: showLabel }
+    : { title: kept.title, value: from(kept.values), show: showKept };
+const searchIn = (row) =>
+  [hypotheses.id[row], groupLabel(row), ...listing.kept.filter(isText).map(({ values }) => values[row])].join("\n");
 
 const groupTable = new Table(document.getElementById("groups"), {
   rows: range(groups.label.length),
@@ -117,6 +124,7 @@ new Table(document.getElementById("hypotheses"), {
     column.gate1,
     column.gate2,
     decisionColumn("bh", "BH", "wide"),
+    ...listing.kept.map(keptColumn),
   ],
   filters: [
     { title: "All hypotheses" },

@@ -1,0 +1,136 @@
+"""Each row's group: from columns, a window, a file of regions or a map."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gatepipe.ingest.columns import Columns, option
+from gatepipe.ingest.files.table import Table, listed
+from gatepipe.ingest.group_map import in_map
+from gatepipe.ingest.labels import as_text, is_in, join_labels, lookalike_pair
+from gatepipe.ingest.membership import Membership
+from gatepipe.ingest.number_columns import NumberColumns
+from gatepipe.ingest.regions import in_regions, in_windows
+from gatepipe.model.messages import InputError, Notice
+
+_PLACEHOLDERS = ("na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", ".", "-", "--", "---", "?")
+_LEAST_MATCHED = 0.01
+
+
+@dataclass(frozen=True)
+class Grouping:
+    labels: pa.ChunkedArray
+    notices: list[Notice] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=dict)  # of tested rows `in_several` groups, and `in_none`
+    note: str = ""
+
+
+def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal: str | None) -> Grouping:
+    columns = table.chosen
+    if not columns.makes_groups:
+        return _from_columns(table, tested)
+    file = columns.regions or columns.group_map
+    place = None if columns.group_map else _positions(table, columns, decimal)
+    try:
+        found = _membership(columns, place, ids)
+        matched = int(np.sum(tested & (found.codes >= 0)))
+        if matched < _LEAST_MATCHED * tested.sum():
+            raise InputError(f"Only {matched:,} of the {tested.sum():,} tests get a group. {found.advice}")
+    except InputError as error:
+        raise InputError(f"{f'In {file}: ' if file else ''}{error}") from error.__cause__
+    except OSError as error:
+        raise InputError(f"{file} cannot be read ({error.strerror}). Check its permissions.") from error
+
+    labels = pa.array(found.labels, pa.string()).take(pa.array(found.codes, mask=found.codes < 0))
+    labels = pa.chunked_array([labels])
+    alone = tested & ((found.codes < 0) | is_in(labels, columns.ungrouped_labels))
+    counts = {"in_several": int(np.sum(tested & found.several)), "in_none": int(alone.sum())}
+    if columns.window:
+        note = f"The groups are windows of {columns.window:,} bases."
+        note += f" Tests with no position, each a group of one: {alone.sum():,}." if alone.any() else ""
+    else:
+        note = (
+            f"The groups come from {file}. Tests in several, each put in the smallest: "
+            f"{counts['in_several']:,}. Tests in none, each a group of one: {counts['in_none']:,}."
+        )
+    return Grouping(_set_apart(labels, alone), counts=counts, note=note)
+
+
+def _membership(columns: Columns, place: tuple | None, ids: pa.ChunkedArray) -> Membership:
+    path = Path(os.path.expanduser(columns.regions or columns.group_map or ""))  # noqa: PTH111 (never raises)
+    if place is None:
+        return in_map(pd.Series(ids, dtype="str"), path, str(columns.group) if columns.group else None)
+    return (
+        in_windows(place[0], place[1], columns.window)
+        if columns.window
+        else in_regions(place[0], place[1], path)
+    )
+
+
+def _positions(table: Table, columns: Columns, decimal: str | None) -> tuple[pd.Categorical, np.ndarray]:
+    if not (columns.chrom and columns.pos):
+        raise InputError(
+            f"Windows and regions need each row's place. Name {option('chrom')} and {option('pos')}."
+        )
+    numbers = NumberColumns(table, [columns.pos], decimal)
+    positions = numbers.values(columns.pos)
+    bad = (positions < 0) | (positions > 1e12) | (positions > np.floor(positions))
+    numbers.refuse(columns.pos, bad, f"but a position is a whole number of bases. Check {option('pos')}.")
+    chromosomes = as_text(table.columns[columns.chrom], columns.chrom).dictionary_encode().to_pandas().array
+    known = chromosomes.remove_categories([name for name in chromosomes.categories if name in ("NA", ".")])
+    return known, np.nan_to_num(positions, nan=-1).astype(np.int64)
+
+
+def _from_columns(table: Table, tested: np.ndarray) -> Grouping:
+    """A row that lacks any part of its group has no group."""
+    columns = table.chosen
+    parts = [as_text(table.columns[name], name) for name in columns.group_names]
+    alone = tested & np.any([is_in(part, columns.ungrouped_labels) for part in parts], axis=0)
+    labels = _set_apart(join_labels(parts), alone)
+    missing, names = tested & labels.is_null().to_numpy(), listed(list(columns.group_names))
+    if tested.any() and missing[tested].all():
+        raise InputError(f"No row has both a statistic and a group in {names}. Check {option('group')}.")
+    notices = [notice for part in parts for notice in _placeholder_notices(part, tested & ~alone)]
+    if missing.any():
+        message = (
+            f"No group in {table.count_rows(missing)}. These rows stay in the output with empty scores. "
+            f"To test them, fill in {names} on every row, or make them groups of one with --ungrouped ''."
+        )
+        notices.append(Notice("missing_group", message))
+    if pair := lookalike_pair(labels):
+        message = (
+            f"The labels {pair[0]!a} and {pair[1]!a} look the same but are two groups. "
+            "If they are one, spell them alike."
+        )
+        notices.append(Notice("lookalike_groups", message))
+    if not alone.any():
+        return Grouping(labels, notices)
+    note = f"Tests labelled {listed(list(columns.ungrouped_labels))}, each a group of one: {alone.sum():,}."
+    return Grouping(labels, notices, {"in_none": int(alone.sum())}, note)
+
+
+def _placeholder_notices(labels: pa.ChunkedArray, tested: np.ndarray) -> list[Notice]:
+    distinct = labels.unique()
+    suspects = distinct.filter(pc.is_in(pc.ascii_lower(distinct), pa.array(_PLACEHOLDERS))).to_pylist()
+    counts = {label: int(np.sum(tested & is_in(labels, [label]))) for label in suspects}
+    return [
+        Notice(
+            "placeholder_group",
+            f"The label {label!r} looks like a placeholder, but its {count:,} rows were taken as one group. "
+            f"If they have nothing in common, make them groups of one with --ungrouped={label!r}.",
+        )
+        for label, count in counts.items()
+        if count > 1
+    ]
+
+
+def _set_apart(labels: pa.ChunkedArray, alone: np.ndarray) -> pa.ChunkedArray:
+    if not alone.any():
+        return labels
+    own = pc.binary_join_element_wise("(row ", pa.array(np.flatnonzero(alone) + 1).cast(pa.string()), ")", "")
+    return pa.chunked_array([pc.replace_with_mask(labels.combine_chunks(), pa.array(alone), own)])

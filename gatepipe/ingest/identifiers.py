@@ -1,0 +1,88 @@
+"""Each row's id."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gatepipe.ingest.columns import option
+from gatepipe.ingest.files.table import Table, shown
+from gatepipe.ingest.labels import as_text, join_labels, repeated_ids
+from gatepipe.ingest.tools.recognition import Chosen
+from gatepipe.model.messages import InputError, Notice
+
+
+def row_ids(table: Table, columns: Chosen) -> pa.ChunkedArray | None:
+    """The ids that the file gives, if it gives any."""
+    row_names = None if table.row_names is None else as_text(table.row_names, "row names")
+    # An unnamed first column with gaps is a margin or remarks, not row names.
+    row_names = None if row_names is None or row_names.null_count else row_names
+    if not columns.id_names or (
+        columns.row_names_first and row_names is not None and not _counts_rows(row_names)
+    ):
+        return row_names
+    return _joined(table, columns.id_names)
+
+
+def told_apart(
+    table: Table,
+    columns: Chosen,
+    ids: pa.ChunkedArray,
+    groups: pa.ChunkedArray,
+    tested: np.ndarray,
+    whole_start: Callable[[], Table | None],
+) -> tuple[pa.ChunkedArray, list[Notice]]:
+    """Ids that repeat within a group are lengthened if the tool's layout says how, and else warned of."""
+    repeated = repeated_ids(ids, groups, tested)
+    names = columns.id_names
+    for name in columns.tells_apart:
+        if repeated.any():
+            longer = _joined(table, (*names, name))
+            if (fewer := repeated_ids(longer, groups, tested)).sum() < repeated.sum():
+                ids, repeated, names = longer, fewer, (*names, name)
+    if not repeated.any():
+        return ids, []
+    first = int(repeated.argmax())
+    remedy = f"Remove the copies, or set {option('id')} to columns that tell the rows apart."
+    if found := _telling_column(whole_start(), ids, groups, tested):
+        remedy = (
+            f"Column {found[0]!r} tells them apart. If only some are tests, keep those with --where, as in "
+            f"--where {f'{found[0]}={found[1]}'!r}. If all are, add the column to {option('id')}."
+        )
+    message = (
+        f"An id repeats within its group in {table.count_rows(repeated)}: {shown(ids[first].as_py())} in "
+        f"{shown(groups[first].as_py())}. Unless their statistics are equal too, such rows count as separate "
+        f"tests. {remedy}"
+    )
+    return ids, [Notice("duplicate_ids", message)]
+
+
+def _telling_column(
+    start: Table | None, ids: pa.ChunkedArray, groups: pa.ChunkedArray, tested: np.ndarray
+) -> tuple[str, str] | None:
+    """The column with the fewest values that leaves no repeat among the first rows, and its first value."""
+    if start is None:
+        return None
+    ids, groups, tested = ids[: len(start)], groups[: len(start)], tested[: len(start)]
+    found = []
+    for name, cells in start.columns.items() if repeated_ids(ids, groups, tested).any() else ():
+        try:
+            text = as_text(cells, name).fill_null("")
+        except InputError:
+            continue
+        values = pc.count_distinct(text).as_py()
+        if values <= len(start) / 2 and not repeated_ids(join_labels([ids, text]), groups, tested).any():
+            is_number = pc.all(pc.match_substring_regex(text, r"^[-+.\deE]*$")).as_py()
+            found.append((is_number, values, name, text[int(tested.argmax())].as_py()))
+    return min(found)[2:] if found else None
+
+
+def _joined(table: Table, names: tuple[str, ...]) -> pa.ChunkedArray:
+    parts = [as_text(table.columns[name], name) for name in names]
+    return parts[0] if len(parts) == 1 else join_labels([part.fill_null("") for part in parts])
+
+
+def _counts_rows(names: pa.ChunkedArray) -> bool:
+    numbers = pa.array(np.arange(len(names) + 1)).cast(pa.string())
+    return bool(pc.all(pc.is_in(names, numbers)).as_py())

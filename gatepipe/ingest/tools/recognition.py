@@ -1,0 +1,89 @@
+"""From a header and what the user said, to the columns to read."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any
+
+from gatepipe.ingest.columns import Columns
+from gatepipe.ingest.files.header import fold
+from gatepipe.ingest.tools.layouts import LAYOUTS, Layout
+from gatepipe.model.messages import InputError
+
+
+@dataclass(frozen=True)
+class Chosen(Columns):
+    """The user's columns, with what a header adds to them."""
+
+    tool: str | None = None
+    tells_apart: tuple[str, ...] = ()
+    wald: str | None = None
+    row_names_first: bool = False
+
+    @property
+    def wanted(self) -> dict[str, str]:
+        return dict.fromkeys([*self.tells_apart, *filter(None, [self.wald])], "id") | super().wanted
+
+
+def choose(given: Columns, header: Sequence[str]) -> Chosen:
+    """What the user named always wins."""
+    names = [cell.strip() for cell in header if cell.strip()]
+    folded = list(map(fold, names))
+    values = asdict(given)
+    plain = "z" in folded and (given.has_groups or "group" in folded)
+    if not (given.names_statistic or plain) and (layout := recognise(names)):
+        values |= _from_layout(layout, names, given)
+    elif given.id is None and (folded.count("id") == 1 or names.count("id") == 1):
+        values["id"] = "id"
+    if "all" in given.keep_names:
+        used = [values[role] or role for role in ("id", "group", "z")]
+        values["keep"] = [name for name in names if fold(name) not in map(fold, map(str, used))] or None
+    return Chosen(**values)
+
+
+def recognise(names: Sequence[str]) -> Layout | None:
+    return next((layout for layout in LAYOUTS if all(_find(need, names) for need in layout.needs)), None)
+
+
+def _from_layout(layout: Layout, names: Sequence[str], given: Columns) -> dict[str, Any]:
+    if layout.refusal:
+        raise InputError(f"This file from {layout.tool} {layout.refusal}.")
+    found = {role: _find(getattr(layout, role), names) for role in ("id", "group", "chrom", "pos", "wald")}
+    for first, second in (("p", "neg_log10_p"), ("sign", "ratio")):
+        found[first] = _find(getattr(layout, first), names)
+        found[second] = None if found[first] else _find(getattr(layout, second), names)
+    if given.makes_groups:
+        found["group"] = None
+    values: dict[str, Any] = {role: getattr(given, role, None) or name for role, name in found.items()}
+
+    place = [values["chrom"], values["pos"]]
+    kept = [*place, *(_find(name, names) for name in layout.keep), found["sign"] or found["ratio"]]
+    apart = [] if given.id else [*place, *(_find(name, names) for name in layout.tells_apart)]
+    where = {name: wanted for key, wanted in layout.where.items() if (name := _find(key, names))}
+    where = {name: where[name] for name in where if fold(name) not in map(fold, given.conditions)}
+    return values | {
+        "id": values["id"] or (place if all(place) else None),
+        "tool": layout.tool,
+        "keep": list({fold(name): name for name in [*kept, *given.keep_names] if name}.values()) or None,
+        "where": where | given.conditions or None,
+        "ungrouped": [*layout.ungrouped, *given.ungrouped_labels] or None,
+        "tells_apart": tuple(filter(None, apart)) if values["id"] else (),
+        "row_names_first": layout.row_names and not given.id,
+    }
+
+
+def _find(pattern: str, names: Sequence[str]) -> str | None:
+    for wanted in filter(None, pattern.split("|")):
+        if wanted.endswith("*"):
+            matches = [name for name in names if _key(name).startswith(_key(wanted))]
+            return matches[0] if len(matches) == 1 else None
+        if matches := [name for name in names if _key(name) == _key(wanted)]:
+            return wanted if wanted in matches else matches[0]
+    return None
+
+
+@lru_cache(maxsize=10_000)
+def _key(name: str) -> str:
+    """Saved again by R, #CHROM is X.CHROM and log2(fold_change) is log2.fold_change."""
+    return re.sub(r"^x[.]|^x(?=\d)|[\W_]", "", name.casefold())
