@@ -25,6 +25,7 @@ _LEAST_MATCHED = 0.01
 @dataclass(frozen=True)
 class Grouping:
     labels: pa.ChunkedArray
+    alone: np.ndarray  # rows that were made groups of one
     notices: list[Notice] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)  # of tested rows `in_several` groups, and `in_none`
     note: str = ""
@@ -58,7 +59,7 @@ def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal:
             f"The groups come from {file}. Tests in several, each put in the smallest: "
             f"{counts['in_several']:,}. Tests in none, each a group of one: {counts['in_none']:,}."
         )
-    return Grouping(_set_apart(labels, alone), counts=counts, note=note)
+    return Grouping(_set_apart(labels, alone), alone, counts=counts, note=note)
 
 
 def _membership(columns: Columns, place: tuple | None, ids: pa.ChunkedArray) -> Membership:
@@ -109,9 +110,9 @@ def _from_columns(table: Table, tested: np.ndarray) -> Grouping:
         )
         notices.append(Notice("lookalike_groups", message))
     if not alone.any():
-        return Grouping(labels, notices)
+        return Grouping(labels, alone, notices)
     note = f"Tests labelled {listed(list(columns.ungrouped_labels))}, each a group of one: {alone.sum():,}."
-    return Grouping(labels, notices, {"in_none": int(alone.sum())}, note)
+    return Grouping(labels, alone, notices, {"in_none": int(alone.sum())}, note)
 
 
 def _placeholder_notices(labels: pa.ChunkedArray, tested: np.ndarray) -> list[Notice]:

@@ -39,7 +39,7 @@ def interpret(
     grouping = find_groups(table, ids, tested, options.decimal)
     notices = [*table.notices, *statistics.notices, *grouping.notices]
     if given_ids is not None:
-        ids, repeats = told_apart(table, columns, ids, grouping.labels, tested, whole_start)
+        ids, repeats = told_apart(table, columns, ids, grouping.labels, tested & ~grouping.alone, whole_start)
         notices += repeats
     dataset = Dataset(
         ids=pd.Series(ids, dtype="str", name="id"),

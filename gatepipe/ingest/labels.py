@@ -75,9 +75,13 @@ def control_marks(table: Table, name: str) -> np.ndarray:
 
 def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray, among: np.ndarray) -> np.ndarray:
     """Mark each of these rows whose id has already appeared in its group."""
-    id_codes, group_codes = _codes(ids), _codes(groups)
-    rows = np.flatnonzero(among & (id_codes >= 0) & (group_codes >= 0))
-    pairs = group_codes[rows].astype(np.int64) << 32 | id_codes[rows]
+    rows = np.flatnonzero(among & ids.is_valid().to_numpy() & groups.is_valid().to_numpy())
+    if not len(rows):
+        return np.zeros(len(ids), dtype=bool)
+    id_codes, group_codes = (
+        _codes(each if len(rows) == len(ids) else each.take(rows)) for each in (ids, groups)
+    )
+    pairs = group_codes.astype(np.int64) << 32 | id_codes
     order = np.argsort(pairs, kind="stable")
     repeated = np.zeros(len(ids), dtype=bool)
     repeated[rows[order[1:][np.diff(pairs[order]) == 0]]] = True
@@ -97,7 +101,7 @@ def lookalike_pair(labels: pa.ChunkedArray) -> tuple[str, str] | None:
 
 
 def _codes(labels: pa.ChunkedArray) -> np.ndarray:
-    return np.concatenate([chunk.indices.fill_null(-1) for chunk in labels.dictionary_encode().chunks])
+    return np.concatenate([chunk.indices for chunk in labels.dictionary_encode().chunks])
 
 
 def join_labels(parts: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:

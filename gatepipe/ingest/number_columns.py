@@ -20,6 +20,7 @@ MISSING_WORDS = (
     *(".", "..", "-", "--", "---", "?", "#n/a", "#div/0!", "#num!", "#value!", "#null!"),
 )
 _MISSING = pa.array(MISSING_WORDS)
+_USUAL_GAPS = pa.array(["", "NA", "."])
 _POSITIVE = pa.array(["+", "pos", "positive", "up", "true", "t"])
 _NEGATIVE = pa.array(["-", "neg", "negative", "down", "false", "f"])
 _RESPELLINGS = {
@@ -43,14 +44,17 @@ class NumberColumns:
     def __init__(self, table: Table, names: list[str], decimal: str | None) -> None:
         self.table = table
         self._decimal = decimal
-        self._text = {name: self._tidy(name) for name in names if not _is_numeric(table.columns[name])}
+        written = [name for name in names if not _is_numeric(table.columns[name])]
+        self._plain = {} if decimal == "," else _plain_numbers(table, written)
+        self._text = {name: table.columns[name] if self._plain else self._tidy(name) for name in written}
 
     def values(self, name: str) -> np.ndarray:
         """The numbers in a column, NaN where missing."""
-        if name in self._text:
+        if name in self._text and not self._plain:
             values = self._parse(name, self._text[name])
         else:
-            values = np.array(self.table.columns[name].cast(pa.float64(), safe=False).to_numpy())
+            cells = self._plain.get(name, self.table.columns[name])
+            values = np.array(cells.cast(pa.float64(), safe=False).to_numpy())
         huge = np.abs(values) >= _STANDS_FOR_INFINITY
         values[huge] *= np.inf
         return values
@@ -77,7 +81,7 @@ class NumberColumns:
 
     def directions(self, name: str) -> np.ndarray:
         """Numbers whose signs are those of a column of numbers, or of marks such as + and -."""
-        if name not in self._text:
+        if name not in self._text or self._plain:
             return self.values(name)
         text = self._text[name]
         up, down = _mask(pc.is_in(text, _POSITIVE)), _mask(pc.is_in(text, _NEGATIVE))
@@ -139,7 +143,7 @@ class NumberColumns:
     @cached_property
     def _mark(self) -> str:
         """The decimal mark. "1,234" reads both ways, so other values or the user must settle it."""
-        if self._decimal or not any(_holds(text, ",") for text in self._text.values()):
+        if self._decimal or self._plain or not any(_holds(text, ",") for text in self._text.values()):
             return self._decimal or "."
         # The first cell that can only be read with each mark, and the first that is open to both.
         certain: dict[str, tuple[str, int]] = {}
@@ -169,6 +173,20 @@ class NumberColumns:
         return mark
 
 
+def _plain_numbers(table: Table, names: list[str]) -> dict[str, pa.ChunkedArray]:
+    """The columns as Arrow reads them, if all are as programs write them. That spares the tidying."""
+    texts = {name: table.columns[name] for name in names}
+    if table.typed_numbers or any(text.type != pa.string() for text in texts.values()):
+        return {}
+    try:
+        return {
+            name: _blank_out(text, _mask(pc.is_in(text, _USUAL_GAPS))).cast(pa.float64())
+            for name, text in texts.items()
+        }
+    except pa.ArrowInvalid:
+        return {}
+
+
 def _is_numeric(column: pa.ChunkedArray) -> bool:
     return bool(pa.types.is_floating(column.type) or pa.types.is_integer(column.type))
 
@@ -186,7 +204,7 @@ def _blank_out(text: pa.ChunkedArray, mask: np.ndarray) -> pa.ChunkedArray:
 
 
 def _log_of(number: str) -> float:
-    digits, _, exponent = number.partition("e")
+    digits, _, exponent = number.lower().partition("e")
     mantissa = Decimal(digits)
     if mantissa <= 0:
         return math.nan if mantissa else -math.inf

@@ -62,7 +62,7 @@ class Scores:
     @cached_property
     def eligible(self) -> Bools:
         """Where a rejection makes sense at all: not on the wrong side of the null, and not at p = 1."""
-        centred = self.data.z - self.parameters.null_mean
+        centred = self.data.if_unsigned(self.alternative, 0.0, self.data.z - self.parameters.null_mean)
         if self.alternative == "less":
             return centred < 0
         if self.alternative == "greater" or not self.parameters.signed:

@@ -39,7 +39,11 @@ def plink(rows):
 
 def _write_chromosome(file, number, rows, rng):
     positions, z = np.sort(rng.choice(LENGTH, rows, replace=False)), rng.normal(size=rows)
-    columns = {"#CHROM": number, "POS": positions, "ID": "rs" + pd.Series(positions + number * LENGTH).astype(str)}
+    columns = {
+        "#CHROM": number,
+        "POS": positions,
+        "ID": "rs" + pd.Series(positions + number * LENGTH).astype(str),
+    }
     columns |= {"REF": "A", "ALT": "G", "A1": "G", "TEST": "ADD", "OBS_CT": 48_213, "BETA": (z / 50).round(8)}
     columns |= {"SE": 0.0200001, "T_STAT": z.round(6), "P": (2 * ndtr(-np.abs(z))).round(8), "ERRCODE": "."}
     with file.open("wb") as opened:

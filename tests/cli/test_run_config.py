@@ -25,6 +25,14 @@ FORMS = [
     ("--p p --sign b", Columns(p="p", sign="b")),
     ("--neg-log10-p lp", Columns(neg_log10_p="lp")),
     ("--control known", Columns(control="known")),
+    (
+        "--ratio r --lower l --upper u --confidence 0.9",
+        Columns(ratio="r", lower="l", upper="u", confidence=0.9),
+    ),
+    ("--chi2 c --df d --where a=1 --where b=2", Columns(chi2="c", df="d", where=["a=1", "b=2"])),
+    ("--chrom c --pos p --window 10 --keep all", Columns(chrom="c", pos="p", window=10, keep="all")),
+    ("--regions g.bed", Columns(regions="g.bed")),
+    ("--group-map m.tsv --ungrouped .", Columns(group_map="m.tsv", ungrouped=".")),
 ]
 
 
@@ -98,4 +106,9 @@ def test_any_file_name_gives_a_valid_dataset_name(file, name):
 def test_a_file_called_example_is_not_taken_for_the_built_in_data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example").write_text("group,z\na,1\n")
-    assert dataset_for("example").path.resolve() == tmp_path / "example"
+    assert dataset_for("example").paths[0].resolve() == tmp_path / "example"
+
+
+def test_several_files_are_one_dataset_named_for_what_they_share():
+    dataset = dataset_for("chr1.height.glm.zst", "chr2.height.glm.zst")
+    assert (dataset.name, len(dataset.paths)) == ("height", 2)

@@ -35,6 +35,6 @@ def test_a_wrong_path(tmp_path, refusal):
     assert "is a folder" in refusal(tmp_path)
 
 
-def test_a_table_in_memory_is_sent_to_analyze(clean_frame):
+def test_an_array_is_sent_to_analyze(clean_frame):
     with pytest.raises(InputError, match=r"gatepipe\.analyze"):
-        read(clean_frame)
+        read(clean_frame["z"].to_numpy())

@@ -171,7 +171,7 @@ def test_an_unusual_delimiter_can_be_given(clean_text, saved, assert_clean, refu
         ("group,z\n", "a header but no rows"),
         ("\n# nothing\n", "only empty lines or comments"),
         ("a,1.5\nb,2.5\n", "add a header"),
-        ("group,z,z\na,1,2\n", "More than one column matches 'z'"),
+        ("group,z,z\na,1,2\n", "More than one column is named 'z'"),
     ],
 )
 def test_a_malformed_table_names_the_cause(content, message, saved, refusal):
@@ -180,7 +180,9 @@ def test_a_malformed_table_names_the_cause(content, message, saved, refusal):
 
 def test_a_missing_column_lists_those_found_and_suggests_the_nearest(saved, refusal):
     message = refusal(saved("Results\ngene,zscore,maf\na,1,0.2\nb,2,0.1\n"), group="genes")
-    assert re.search("no column 'genes'. Did you mean 'gene'.*no column 'z'. Did you mean 'zscore'", message)
+    assert re.search(
+        "no column 'genes'. Did you mean 'gene'.*no column 'z'. Did you mean 'zscore'", message, re.S
+    )
     assert "'gene', 'zscore', 'maf'" in message
 
 

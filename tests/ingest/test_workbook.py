@@ -69,7 +69,7 @@ def test_gene_names_turned_into_dates_are_noted(workbook):
 def test_errors_name_the_sheet(workbook, refusal):
     path = workbook(Results=[["Title"], ["group", "z"], ["a", 1], [], ["a", "high"]])
     assert "On row 5 of sheet 'Results', column 'z' holds 'high'" in refusal(path)
-    assert "'group', 'z'. That is on sheet 'Results'" in refusal(path, group="gene")
+    assert "'group', 'z'.\nThat is on sheet 'Results'" in refusal(path, group="gene")
 
 
 def test_a_cut_file(rows, workbook, saved, refusal):

@@ -87,14 +87,14 @@ def test_an_infinite_z_is_made_finite(saved):
     [
         ({"estimate": "x", "se": "y"}, ["1,0", "0,0", "1,NA", "NA,1", "1,inf"]),
         ({"t": "x", "df": "y"}, ["1,0", "1,NA", "NA,5"]),
-        ({"p": "x", "sign": "y"}, ["0.01,0", "0.01,NA", "NA,1", "0.01,-"]),
+        ({"p": "x", "sign": "y"}, ["NA,1", "NA,NA"]),
     ],
     ids=["se", "df", "sign"],
 )
 def test_rows_that_lack_a_part_of_the_statistic_stay(columns, cells, saved):
     dataset = read(saved("group,x,y\na,0.5,2.5\n" + "".join(f"a,{pair}\n" for pair in cells)), **columns)
     assert np.isnan(dataset.z).tolist() == [False] + [True] * len(cells)
-    assert f"{len(cells)} of {len(cells) + 1} rows" in dataset.warnings[0].message
+    assert f"{len(cells)} of {len(cells) + 1} rows" in dataset.warnings[-1].message
 
 
 @pytest.mark.parametrize("columns", [{"estimate": "x", "se": "y"}, {"t": "x", "df": "y"}], ids=str)

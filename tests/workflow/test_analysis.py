@@ -150,3 +150,25 @@ def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(n
     )
     assert project.summary("a")["dependence"] == result.summary()["dependence"]
     assert result.guarded.dependence.guarded and result.dependence_note in said and "300 controls" in said
+
+
+def test_a_tools_files_and_their_regions_go_through_the_workflow(unstarted):
+    z = pd.read_csv(unstarted.folder / "a.csv")["z"]
+    rows = pd.DataFrame({"#CHROM": z.index // 240 + 1, "POS": z.index + 1, "ID": "rs" + z.index.astype(str)})
+    rows = rows.assign(OBS_CT=9, BETA=z.round(0), P=2 * norm.sf(z.abs()), **{"my\tnote": "007"})
+    for number, part in rows.groupby("#CHROM"):
+        part.to_csv(unstarted.folder / f"chr{number}", index=False)
+    regions = "".join(f"chr{start // 240 + 1} {start} {start + 7}\n" for start in range(0, 480, 8))
+    (unstarted.folder / "genes.bed").write_text(regions)
+    columns = {"regions": "genes.bed", "keep": "my\tnote"}
+    unstarted.config["datasets"] = [{"name": "a", "source": ["chr1", "chr2"], "columns": columns}]
+    unstarted.config["model"]["alternative"] = "greater"
+    unstarted.run("results/a/summary.json")
+
+    table = pd.read_csv(unstarted.results / "a" / "hypotheses.tsv", sep="\t", dtype={"my\tnote": str})
+    assert table.iloc[-1, -4:].tolist() == [2, 480, rows["BETA"].iloc[-1], "007"]
+    assert (table["lfdr"][rows["BETA"] == 0] == 1).all()
+    reading = unstarted.summary("a")["reading"]
+    assert (reading["tool"], reading["in_none"], unstarted.summary("a")["groups"]) == ("PLINK 2", 60, 120)
+    (unstarted.folder / "genes.bed").write_text(regions.replace(" 7\n", " 8\n"))
+    assert "ingest a" in unstarted.planned()
