@@ -38,9 +38,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments, unknown = parser.parse_known_args(own or ["--help"])
     if unknown:
         parser.prog += f" {arguments.command}"
-        parser.error(
-            f"{unknown[0]} is not understood{_hint(unknown[0], own, flags) if arguments.command == 'run' else ''}"
-        )
+        hint = _hint(unknown[0], own, flags) if arguments.command == "run" else ""
+        parser.error(f"{unknown[0]} is not understood{hint}")
     arguments.snakemake = rest[1:]
     return arguments
 

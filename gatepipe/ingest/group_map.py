@@ -19,6 +19,8 @@ def in_map(ids: pd.Series, path: Path, column: str | None) -> Membership:
     """An id in several groups goes to the one with the fewest ids in the map; among equals, by name."""
     pairs = _pairs(pd.concat(read_grid(path)), ids, column)
     pairs = pairs[(pairs["id"] != "") & ~pairs["group"].isin(_NO_GROUP)].drop_duplicates()
+    if not len(pairs):
+        raise InputError("No row has both an id and a group. Check that the map was saved completely.")
     codes, labels = pd.factorize(pairs["group"], sort=True)
     order = np.lexsort((codes, np.bincount(codes)[codes]))
     mapped = pairs["id"].iloc[order]
@@ -59,8 +61,8 @@ def _pairs(rows: pd.DataFrame, ids: pd.Series, column: str | None) -> pd.DataFra
     groups = groups or [place for place in others if place != id_place]
     if len(groups) > 1:
         raise InputError(
-            f"The groups could be in {listed(list(header[groups]))}. Name their column with {option('group')}, "
-            "or keep only the ids and the groups."
+            f"The groups could be in {listed(list(header[groups]))}. Name their column with "
+            f"{option('group')}, or keep only the ids and the groups."
         )
     # A first row that matches no id may be data all the same, and counts toward its group's size.
     is_label = has_header and not body[groups[0]].eq(rows[groups[0]].iloc[0]).any()

@@ -22,7 +22,7 @@ def refuse_ratio(estimates: np.ndarray, name: str) -> None:
     around_one = len(known) >= _FEWEST_RATIOS and known.min() < 1 < known.max() and 0.5 < np.median(known) < 2
     if around_one or re.search(RATIO, name.lower()):
         raise InputError(
-            f"Column {name!r} is never negative, so it looks like a ratio, for which no effect is 1 and not 0.\n"
+            f"Column {name!r} is never negative, so it looks like a ratio, for which 1 means no effect.\n"
             f"Name it as {option('ratio')}, or give a p-value with --p."
         )
 
@@ -32,8 +32,8 @@ def ratio_as_sign(directions: np.ndarray, name: str | None) -> list[Notice]:
     if name is None or len(known) < _FEWEST_RATIOS or not 0 <= known.min() < 1 <= known.max():
         return []
     message = (
-        f"Column {name!r} is never negative, so every z is positive. If it is an odds ratio or a fold change, "
-        f"name it as {option('ratio')}. If it is a 0/1 code, write -1 for a decrease."
+        f"Column {name!r} is never negative, so every z is positive. If it is an odds ratio or a fold "
+        f"change, name it as {option('ratio')}. If it is a 0/1 code, write -1 for a decrease."
     )
     return [Notice("sign_never_negative", message)]
 
@@ -43,14 +43,14 @@ def zero_se(table: Table, se: np.ndarray, estimates: np.ndarray) -> list[Notice]
     if not lost.any():
         return []
     message = (
-        f"An effect has no standard error in {table.count_rows(lost)}, so these rows were not tested. Some "
-        f"tools write 0 there for their strongest results. If the file has p-values, name {option('p')}."
+        f"An effect has no standard error in {table.count_rows(lost)}, so these rows were not tested. "
+        f"Some tools write 0 for their strongest results. If the file has p-values, name {option('p')}."
     )
     return [Notice("zero_se", message)]
 
 
 def adjusted_p(size: np.ndarray, name: str, role: str) -> list[Notice]:
-    """BH's adjustment leaves runs of equal values that crowd toward the largest, and Bonferroni's leaves 1."""
+    """BH leaves runs of equal values that crowd toward the largest, and Bonferroni leaves many at 1."""
     if role == "chi2":
         return []
     p = 2 * ndtr(-size[~np.isnan(size)])
@@ -62,7 +62,7 @@ def adjusted_p(size: np.ndarray, name: str, role: str) -> list[Notice]:
     if not (named or tied or ones):
         return []
     message = (
-        f"The p-values in {name!r} look adjusted for multiple testing, or come from a very conservative test. "
-        "Adjusting twice loses discoveries, and misleads the model. Name the column of raw p-values."
+        f"The p-values in {name!r} look adjusted for multiple testing, or come from a very conservative "
+        "test. Adjusting twice loses discoveries, and misleads the model. Name the column of raw p-values."
     )
     return [Notice("adjusted_p", message)]

@@ -7,18 +7,20 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from gatepipe.ingest.columns import Columns, FileOptions
-from gatepipe.ingest.dataset import Dataset
-from gatepipe.ingest.files.header import MissingColumnError
+from gatepipe.ingest.files.header import Chooser, MissingColumnError
 from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.files.tables import frame_table, joined, read_table
-from gatepipe.ingest.tools.recognition import choose
+from gatepipe.ingest.tools.recognition import Chosen, chooser
 from gatepipe.ingest.tools.suggestion import suggested_flags
 from gatepipe.model.messages import InputError
+
+if TYPE_CHECKING:
+    from gatepipe.ingest.dataset import Dataset
 
 File = str | os.PathLike[str]
 Names = str | Sequence[str] | None
@@ -57,10 +59,10 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     r_object: str | None = None,
-) -> Dataset:
+) -> "Dataset":
     """Read a table of tests from a file, from several files, or from a DataFrame.
 
-    With no statistic named, the columns are "group" and "z", or those of a known tool such as DESeq2 or PLINK.
+    With no statistic named, the columns are "group" and "z", or those of a known tool such as DESeq2.
 
     Parameters
     ----------
@@ -168,16 +170,16 @@ def _table(
 ) -> Table:
     with _blaming(None if isinstance(source, pd.DataFrame) else source):
         try:
-            return _load(source, partial(choose, columns), options, start_only)
+            return _load(source, chooser(columns), options, start_only)
         except MissingColumnError as error:
             raise InputError(_advice(error, source, columns, options)) from None
 
 
-def _load(source: File | pd.DataFrame, chooser: Any, options: FileOptions, start_only: bool) -> Table:
+def _load(source: File | pd.DataFrame, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
     if isinstance(source, pd.DataFrame):
-        return frame_table(source, chooser)
+        return frame_table(source, choose)
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
-    return read_table(path, chooser, options, start_only=start_only)
+    return read_table(path, choose, options, start_only=start_only)
 
 
 def _every_column(source: File | pd.DataFrame, header: Sequence[str], options: FileOptions) -> Table | None:
@@ -191,7 +193,7 @@ def _every_column(source: File | pd.DataFrame, header: Sequence[str], options: F
 def _advice(
     error: MissingColumnError, source: File | pd.DataFrame, columns: Columns, options: FileOptions
 ) -> str:
-    chosen = choose(columns, error.header)
+    chosen = cast(Chosen, chooser(columns)(error.header))
 
     def command(flags: Mapping[str, Any]) -> str:
         if isinstance(source, pd.DataFrame):

@@ -12,6 +12,7 @@ from gatepipe.model.messages import InputError
 
 _CHROMOSOME_STEP = 1 << 40  # A chromosome and a position make one number.
 _PLINK_CODES = {"23": "x", "24": "y", "25": "x", "26": "mt"}
+_THOUSANDS = "[,. \u00a0\u202f](?=[0-9]{3}($|[,. \u00a0\u202f]))"
 _GENE_ID = r'(?:^|[;\s])gene_id[ =]"*([^";]+)'
 _GFF_ID = r"(?:^|;)ID=([^;]+)"
 
@@ -71,7 +72,7 @@ def read_regions(path: Path) -> pd.DataFrame:
         start, end = (_whole(rows[place]) for place in ((3, 4) if is_gtf else (1, 2)))
         sound = (start >= 0) & (end >= start) & (rows[0] != "")
         # Titles and a header come before the first region.
-        bad = ~sound if parts else ~sound & (sound.cummax() | (start.notna() & end.notna()))
+        bad = ~sound if parts else ~sound & (sound.cummax() | start.notna() | end.notna())
         if bad.any() or not (parts or sound.any()):
             found = (
                 f"Line {bad.idxmax()} is {shown(' '.join(rows[bad].iloc[0]).strip())}"
@@ -79,8 +80,12 @@ def read_regions(path: Path) -> pd.DataFrame:
                 else "No line fits"
             )
             raise InputError(
-                f"{found}. A BED line starts with a chromosome, a start and an end that is no smaller; in a GTF "
-                "line they are fields 1, 4 and 5. Correct the file."
+                f"{found}. A BED line starts with a chromosome, a start and an end that is no smaller; in a "
+                "GTF line they are fields 1, 4 and 5. Correct the file."
+            )
+        if not is_gtf and (_whole(rows[3]) == end - start + 1)[sound].all():
+            raise InputError(
+                "Field 4 is each region's width, as in R's GRanges, not its name. Export a BED file."
             )
         part = pd.DataFrame({"chrom": rows[0], "start": start + (not is_gtf), "stop": end + 1})[sound]
         part = part.astype({"start": np.int64, "stop": np.int64})
@@ -110,14 +115,11 @@ def _spans(features: pd.DataFrame) -> pd.DataFrame:
 
 
 def _whole(cells: pd.Series) -> pd.Series:
-    numbers = pd.to_numeric(cells.str.replace(r"[,. ](?=\d{3}($|[,. ]))", "", regex=True), errors="coerce")
+    numbers = pd.to_numeric(cells.str.replace(_THOUSANDS, "", regex=True), errors="coerce")
     return numbers.astype(float).where((numbers % 1 == 0) & (numbers < _CHROMOSOME_STEP - 2))
 
 
 def _plain(names: pd.Index | pd.Series) -> list[str]:
     """chr1, Chr01 and 1 are one chromosome, and so are chrM and MT."""
-    return list(
-        names.str.lower()
-        .str.replace(r"^(chr(om)?_?)?0*(.)", r"\3", regex=True)
-        .str.replace(r"^m$", "mt", regex=True)
-    )
+    bare = names.str.lower().str.removesuffix(".0").str.replace(r"^(chr(om)?_?)?0*(.)", r"\3", regex=True)
+    return ["mt" if name == "m" else name for name in bare]

@@ -74,9 +74,9 @@ def z_scores(table: Table, columns: Chosen, decimal: str | None, selected: np.nd
         # Signs that alternate by size leave the null as symmetric as it was.
         z[rows[np.argsort(z[rows], kind="stable")[1::2]]] *= -1
         message = (
-            f"No direction in {table.count_rows(unsigned)}: it is missing, or rounded to no effect. These rows "
-            "are tested, but the sign of their z means nothing, and a one-sided analysis never rejects them. "
-            "To give them one, export more digits."
+            f"No direction in {table.count_rows(unsigned)}: it is missing, or rounded to no effect. These "
+            "rows are tested, but the sign of their z means nothing, and a one-sided analysis never rejects "
+            "them. To give them one, export more digits."
         )
         notices.append(Notice("missing_sign", message))
     # Adding zero turns -0.0 into 0.0.
@@ -135,7 +135,7 @@ def _signed_statistic(numbers: NumberColumns, columns: Columns) -> tuple[np.ndar
         numbers.refuse(
             name,
             (statistic < lower) | (statistic > upper),
-            f"which is outside its interval. Check {option('lower')} and `upper`, and that all three are on one scale.",
+            f"which is outside its interval. Give {option('lower')} and `upper` on its scale.",
         )
         width = upper - lower
         notices = misreads.zero_se(numbers.table, width, statistic)

@@ -18,7 +18,7 @@ start = time.perf_counter()
 import gatepipe as gp
 data = gp.read(sys.argv[2:], regions=sys.argv[1])
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e9
-print(f"  {len(data.z):,} rows: {time.perf_counter() - start:.1f} s, {peak:.2f} GB;", *data.reading["notes"][1:])
+print(f"  {len(data.z):,} rows: {time.perf_counter() - start:.1f} s, {peak:.2f} GB")
 """
 
 

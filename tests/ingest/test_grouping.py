@@ -100,7 +100,9 @@ def test_chromosome_23_is_not_x_in_a_species_that_has_both(saved):
         ("group_map", "", "empty"),
         ("regions", "2L\t0\t9\ta\n", "Its chromosomes are '2L', and the table's are '1'"),
         ("regions", "1\t0\t9\ta\n\n1\t9\t3\tb\n", "Line 3 is '1 9 3 b'"),
-        ("regions", "gene\tchr\na\t1\n", "No line fits"),
+        ("regions", "1\tNA\t9\ta\n1\t0\t9\tb\n", "Line 1 is '1 NA 9 a'"),
+        ("regions", "seqnames,start,end,width\n1,1,9,9\n", "width"),
+        ("regions", "gene\tchr\na\tX\n", "No line fits"),
     ],
 )
 def test_a_bad_file_of_groups_names_the_cause(option, text, expected, saved):

@@ -161,7 +161,8 @@ def test_r_has_no_label_for_a_missing_number_that_it_has_yet_to_turn_into_text(s
         return f"1\n{text(word)}"
 
     # data.frame(group = as.character(c(1L, NA)), z = c(1, 2)), in R's text format.
-    group = f"238\n2\n{symbol('deferred_string')}2\n{symbol('base')}2\n13\n1\n16\n254\n2\n13\n2\n1\nNA\n13\n1\n0\n254\n"
+    group = f"238\n2\n{symbol('deferred_string')}2\n{symbol('base')}2\n13\n1\n16\n254\n"
+    group += "2\n13\n2\n1\nNA\n13\n1\n0\n254\n"
     names = f"1026\n{symbol('names')}16\n2\n{text('group')}{text('z')}"
     kind = f"1026\n{symbol('class')}16\n1\n{text('data.frame')}254\n"
     dataset = gp.read(saved(f"A\n3\n262658\n197888\n5\nUTF-8\n787\n2\n{group}14\n2\n1\n2\n{names}{kind}"))

@@ -48,7 +48,7 @@ def names_found(cells: Sequence[str], choose: Chooser) -> int:
 
 
 def is_header(cells: Sequence[str], choose: Chooser) -> bool:
-    return names_found(cells, choose) == len(choose(cells).wanted)
+    return set(map(fold, cells)).issuperset(map(fold, choose(cells).wanted))
 
 
 def likeliest_header(rows: Sequence[Sequence[str]], choose: Chooser) -> Sequence[str]:

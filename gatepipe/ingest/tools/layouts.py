@@ -1,4 +1,4 @@
-"""One entry for each tool. `a|b` is the first of these that the header has, and `a*` any one name that starts so."""
+"""One entry for each tool. `a|b` is the first that the header has, and `a*` the one name that starts so."""
 
 from dataclasses import dataclass, field
 
@@ -54,7 +54,8 @@ LAYOUTS = (
     Layout(
         "satuRn",
         needs=("estimates", "pval", "regular_FDR"),
-        id="isoform_id|transcript_id|X", row_names=True, group="gene_id", p="empirical_pval|pval", sign="estimates",
+        id="isoform_id|transcript_id|X", row_names=True, group="gene_id",
+        p="empirical_pval|pval", sign="estimates",
     ),
     Layout(
         "rMATS",
@@ -120,7 +121,8 @@ LAYOUTS = (
     Layout(
         "tensorQTL",
         needs=("phenotype_id", "variant_id", "pval_nominal"),
-        id="variant_id", group="phenotype_id", p="pval_nominal", sign="slope", keep=("start_distance|tss_distance",),
+        id="variant_id", group="phenotype_id", p="pval_nominal", sign="slope",
+        keep=("start_distance|tss_distance",),
     ),
     Layout(
         "FastQTL",

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from gatepipe.ingest.columns import Columns
-from gatepipe.ingest.files.header import fold
+from gatepipe.ingest.files.header import Chooser, fold
 from gatepipe.ingest.tools.layouts import LAYOUTS, Layout
 from gatepipe.model.messages import InputError
 
@@ -21,29 +21,42 @@ class Chosen(Columns):
     wald: str | None = None
     row_names_first: bool = False
 
-    @property
+    @cached_property
     def wanted(self) -> dict[str, str]:
         return dict.fromkeys([*self.tells_apart, *filter(None, [self.wald])], "id") | super().wanted
 
 
-def choose(given: Columns, header: Sequence[str]) -> Chosen:
+def chooser(given: Columns) -> Chooser:
     """What the user named always wins."""
-    names = [cell.strip() for cell in header if cell.strip()]
-    folded = list(map(fold, names))
-    values = asdict(given)
-    plain = "z" in folded and (given.has_groups or "group" in folded)
-    if not (given.names_statistic or plain) and (layout := recognise(names)):
-        values |= _from_layout(layout, names, given)
-    elif given.id is None and (folded.count("id") == 1 or names.count("id") == 1):
-        values["id"] = "id"
-    if "all" in given.keep_names:
-        used = [values[role] or role for role in ("id", "group", "z")]
-        values["keep"] = [name for name in names if fold(name) not in map(fold, map(str, used))] or None
-    return Chosen(**values)
+    as_given = Chosen(**vars(given))
+
+    def choose(header: Sequence[str]) -> Chosen:
+        names = [cell.strip() for cell in header if cell.strip()]
+        folded = list(map(fold, names))
+        added: dict[str, Any] = {}
+        plain = "z" in folded and (given.has_groups or "group" in folded)
+        if not (given.names_statistic or plain) and (layout := recognise(names)):
+            added = _from_layout(layout, names, given)
+        elif given.id is None and (folded.count("id") == 1 or names.count("id") == 1):
+            added = {"id": "id"}
+        if "all" in given.keep_names:
+            used = [
+                fold(str(added.get(role) or getattr(given, role) or role)) for role in ("id", "group", "z")
+            ]
+            added["keep"] = [name for name in names if fold(name) not in used] or None
+        return replace(as_given, **added) if added else as_given
+
+    return choose
 
 
 def recognise(names: Sequence[str]) -> Layout | None:
-    return next((layout for layout in LAYOUTS if all(_find(need, names) for need in layout.needs)), None)
+    keys = set(map(_key, names))
+    return next((each for each in LAYOUTS if all(keys & _keys(need) for need in each.needs)), None)
+
+
+@cache
+def _keys(pattern: str) -> set[str]:
+    return set(map(_key, pattern.split("|")))
 
 
 def _from_layout(layout: Layout, names: Sequence[str], given: Columns) -> dict[str, Any]:

@@ -22,6 +22,7 @@ _NAMES = {
     "se": r"(^|[\W_])se$|std[\W_]*err|standard[\W_]?error",
     "ratio": RATIO,
 }
+_ONE_SIDED = r"low|high|less|greater|one[\W_]?(sided|tail)"
 _GROUP = r"group|gene|region|cluster|famil|pathway|district|block|categor|protein|phe|trait|set"
 
 
@@ -60,7 +61,9 @@ def _statistic(numbers: dict[str, np.ndarray]) -> dict[str, str]:
         low, high = numbers[name].min(), numbers[name].max()
         in_range = low < 0 if role in ("z", "t", "estimate") else low >= 0 and (role != "p" or high < 1.001)
         lower = name.lower()
-        return bool(in_range and re.search(_NAMES[role], lower) and not re.search(ADJUSTED, lower))
+        return bool(
+            in_range and re.search(_NAMES[role], lower) and not re.search(f"{ADJUSTED}|{_ONE_SIDED}", lower)
+        )
 
     found = {role: name for role in _NAMES for name in reversed(numbers) if fits(role, name)}
     direction = {"sign": found["estimate"]} if "estimate" in found else {}
