@@ -29,9 +29,13 @@ def recover(folder: Path, files: list[Path]) -> None:
     """Put back what a failure took, and see that the next run replaces it."""
     lost = any(_kept(folder, file).exists() and not file.exists() for file in files)
     if lost or any(folder.glob(f"{HIDDEN}/errors/*")):
-        os.truncate(_counter(folder), recoveries(folder) + 1)
+        doubt(folder)
         put_back(folder, files)
     release(folder)
+
+
+def doubt(folder: Path) -> None:
+    os.truncate(_counter(folder), recoveries(folder) + 1)
 
 
 def release(folder: Path) -> None:

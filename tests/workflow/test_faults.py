@@ -2,10 +2,13 @@
 
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import time
 from contextlib import contextmanager
+
+import pytest
 
 TABLES = "results/a/hypotheses.tsv"
 
@@ -147,3 +150,20 @@ def test_tables_are_not_written_from_steps_of_other_settings(project):
     project.config["seed"] = 2
     run = project.attempt(TABLES, "--rerun-triggers", "mtime", "--forcerun", "tables")
     assert_fails_with(run, "another seed")
+
+
+@pytest.mark.parametrize("fault", ["source", "source and no records", "chains"])
+def test_a_step_that_failed_is_run_again_even_with_no_hooks(project, fault):
+    # Snakemake records the params of a failed job as if it had finished.
+    if fault == "chains":
+        project.config["model"]["min_effect"] = 1
+        for chain in (1, 2):
+            (project.results / "a" / ".gatepipe" / f"gibbs_chain_{chain}.checkpoint.npz").mkdir()
+        chains = [f"results/a/work/chain_{chain}.npz" for chain in (1, 2)]
+        assert project.attempt(*chains, "--no-hooks", "--keep-going").status != 0
+    else:
+        (project.folder / "a.csv").write_text("group,z\nx,high\n")
+        if "no records" in fault:
+            shutil.rmtree(project.folder / ".snakemake")
+        assert project.attempt(TABLES, "--no-hooks").status != 0
+    assert "gibbs_chain a 2" in project.planned(TABLES)

@@ -77,10 +77,10 @@ def depends_on(*keys, but=(), folder=None, result=False):
     def settings(wildcards):
         name = wildcards.get("name")
         home = folder_of(name if folder is None else folder)
-        state = {"origin": origin.token(home)} | (
-            {"recoveries": last_good.recoveries(home)} if result else {}
-        )
-        return share(GATEPIPE, name, keys, but) | state
+        chosen = share(GATEPIPE, name, keys, but) | {"origin": origin.token(home)}
+        if result:
+            chosen |= {"recoveries": last_good.recoveries(home), "steps": name and steps_digest(wildcards)}
+        return chosen
 
     return settings
 
@@ -172,6 +172,12 @@ def files_to_index(wildcards):
         "study": if_made(STUDY_FILES, STUDY in GATEPIPE_TARGETS),
         "comparison": if_made([AYP_COMPARISON], analysing) if GATEPIPE.ayp_followup else [],
     }
+
+
+def steps_digest(wildcards):
+    """Snakemake records a failed job's params as done, and then runs it again only if a later job asks."""
+    code = list(map(code_digest, ["ingest", "gibbs_chain", "converge", "score", "em", "guard", "decide"]))
+    return digest([GATEPIPE.config_of(wildcards.name), file_hashes(wildcards), code])
 
 
 def study_digest(wildcards):

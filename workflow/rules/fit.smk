@@ -56,6 +56,7 @@ ruleorder: ingest > ingest_local > ingest_missing
 
 # As `rules.ingest.output.grouped`, it could be made by that rule alone.
 (GROUPED,) = outdir_files("{name}/work/grouped.npz")
+AFTER_SAMPLING = ["model.alternative", "model.pi2", "model.dependence"]
 
 
 rule gibbs_chain:
@@ -78,14 +79,7 @@ rule gibbs_chain:
             "seed",
             "model",
             "gibbs",
-            but=[
-                "model.alternative",
-                "model.pi2",
-                "model.dependence",
-                "gibbs.chains",
-                "gibbs.scores",
-                "gibbs.require_convergence",
-            ],
+            but=[*AFTER_SAMPLING, "gibbs.chains", "gibbs.scores", "gibbs.require_convergence"],
         ),
         code=code_digest("gibbs_chain"),
     script:
@@ -111,8 +105,9 @@ rule converge:
     resources:
         **sized_for("converge"),
     params:
-        settings=depends_on("seed", "gibbs", but=["gibbs.scores"]),
-        code=code_digest("converge"),
+        settings=depends_on("seed", "model", "gibbs", but=[*AFTER_SAMPLING, "gibbs.scores"]),
+        # With the chains' own params here too, chains that failed are asked for again.
+        code=[code_digest("converge"), code_digest("gibbs_chain")],
     script:
         "../scripts/converge.py"
 

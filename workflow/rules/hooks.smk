@@ -28,4 +28,8 @@ onsuccess:
 
 onerror:
     cluster.end(cancel=True)
+    for folder, files in results_by_folder().items():
+        # In storage, nothing here shows which job failed, nor whether its source had changed.
+        if not any(map(Path.exists, files)):
+            last_good.doubt(folder)
     closing.show(closing.failures(results_by_folder()))

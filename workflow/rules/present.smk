@@ -3,6 +3,7 @@
 
 EARLIER_RESULTS = set(earlier_results())
 RESULT_PARTS = {
+    "origin": "{name}/work/origin",
     "rows": "{name}/work/rows.parquet",
     "grouped": "{name}/work/grouped.npz",
     "draws": "{name}/work/draws.npz",

@@ -27,6 +27,7 @@ rule study_summary:
     """Work out each method's error rates in each setting."""
     input:
         batches=outdir_files("study/work/{batch}.parquet", batch=GATEPIPE.study_batches),
+        origin=outdir_files("study/work/origin"),
     output:
         summary=reported(in_outdir("study/summary.tsv"), "study", "Simulation study"),
         replicates=in_outdir("study/replicates.parquet"),
