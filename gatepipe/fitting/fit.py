@@ -1,14 +1,16 @@
 """A fitted model."""
 
+from __future__ import annotations
+
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.settings import EM, Gibbs
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.messages import Notice
 from gatepipe.model.parameters import Parameters, non_null_share
 from gatepipe.model.scores import Scores, log_likelihood

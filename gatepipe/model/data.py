@@ -1,14 +1,16 @@
 """Hypotheses as flat arrays sorted by group."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.messages import InputError
 
 Floats = NDArray[np.float64]

@@ -1,13 +1,15 @@
 """One value of the model's parameters, and the densities that follow from it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.checks import as_number, check_positive
 from gatepipe.model.data import Floats, GroupedData, Ints
 from gatepipe.model.intervals import Intervals, normal_mass
@@ -81,7 +83,11 @@ class Parameters:
     def as_dict(self) -> dict[str, Any]:
         """Plain values, which `Parameters(**values)` takes back."""
         values = {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in vars(self).items()}
-        return values | {"pi2": self.pi2.to_dict()} if isinstance(self.pi2, pd.Series) else values
+        return values | {"pi2": self.pi2.to_dict()} if _by_label(self.pi2) else values
+
+
+def _by_label(pi2: Any) -> bool:
+    return np.ndim(pi2) > 0 and isinstance(pi2, pd.Series)
 
 
 def _vector(name: str, values: Any) -> Floats:
@@ -101,7 +107,7 @@ def _checked_pi2(pi2: Any) -> Any:
     outside = values[(values <= 0) | (values >= 1)]
     if outside.size:
         raise InputError(f"pi2 has the value {outside[0]}. Keep pi2 strictly between 0 and 1.")
-    if isinstance(pi2, pd.Series):
+    if _by_label(pi2):
         return pi2.astype(float)
     return float(values[0]) if np.ndim(pi2) == 0 else values
 
@@ -109,7 +115,7 @@ def _checked_pi2(pi2: Any) -> Any:
 def pi2_for_labels(parameters: Parameters, labels: pd.Index) -> Floats:
     """pi2 for each label. A plain array is taken to be in the order of the labels."""
     pi2 = parameters.pi2
-    if isinstance(pi2, pd.Series):
+    if _by_label(pi2):
         pi2 = pi2.reindex(labels)
         if pi2.isna().any():
             raise InputError(f"pi2 has no value for group {pi2.index[pi2.isna()][0]!r}. Give one for each.")

@@ -1,11 +1,13 @@
 """The three local false discovery rates, in log space so that they hold at any size and any z."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
 from gatepipe.model.intervals import Intervals, find_intervals
 from gatepipe.model.parameters import (
@@ -39,7 +41,7 @@ class Scores:
         object.__setattr__(self, "within", self.data.if_unsigned(self.alternative, 1.0, self.within))
 
     @classmethod
-    def like(cls, other: "Scores", group: Floats, overall: Floats) -> "Scores":
+    def like(cls, other: Scores, group: Floats, overall: Floats) -> Scores:
         """New scores for the same data. Each group's Lfdr is moved into the range that its members allow."""
         data = other.data
         group = np.minimum(np.maximum(group, 1 - data.sum(1 - overall)), data.min(overall))

@@ -1,8 +1,8 @@
 """A digest of just the code that a script runs. Snakemake does not notice an edit to an imported module."""
 
-import ast
 import hashlib
 import os
+import re
 import shlex
 import sys
 from functools import cache
@@ -12,6 +12,7 @@ from pathlib import Path
 from gatepipe.config.paths import PACKAGE, bundle_root
 
 SCRIPTS = bundle_root() / "workflow" / "scripts"
+_IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml"}
 
 
@@ -63,13 +64,13 @@ def version_of(library: str) -> str | None:
 
 @cache
 def _imports(file: Path) -> list[str]:
+    """Parsing every file would add a second to each start of Snakemake."""
     names = []
-    for node in ast.walk(ast.parse(file.read_bytes(), file)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            members = [f"{node.module}.{alias.name}" for alias in node.names]
-            names += [str(node.module), *filter(_source, members)]
+    for module, members, whole in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        names += [
+            module or whole,
+            *filter(_source, (f"{module}.{name}" for name in re.findall(r"\w+", members))),
+        ]
     return names
 
 

@@ -1,11 +1,13 @@
 """What a procedure returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import Bools, GroupedData
 
 

@@ -1,11 +1,13 @@
 """GATE 1 and GATE 2: Algorithms 1 and 2 of Sarkar and Zhao."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
 from gatepipe.model.messages import InputError
 from gatepipe.model.scores import Scores, running_means

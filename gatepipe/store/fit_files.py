@@ -1,12 +1,14 @@
 """The grouped data and the scores, as the steps hand them on."""
 
+from __future__ import annotations
+
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import GroupedData
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores
@@ -31,7 +33,7 @@ def write_grouped(path: Path, data: GroupedData, signed: bool) -> None:
 def read_grouped(path: Path, groups: pd.Series | None = None) -> tuple[GroupedData, bool]:
     """The data, and whether z has a sign. Without each row's label, the groups are numbered."""
     arrays, header = read_arrays(path)
-    labels = pd.RangeIndex(len(arrays["label_places"]), name="group")
+    labels = np.arange(len(arrays["label_places"]))
     if groups is not None:
         members = np.empty_like(arrays["label_places"])
         members[arrays["label_places"]] = arrays["rows"][arrays["offsets"][:-1]]

@@ -23,6 +23,7 @@ ROOT = Path(__file__).parents[2]
 FILE = "my {schools} $1.csv"
 RESULTS = Path("my results", "my_schools_1")
 RUN = ("run", FILE, "--group", "district", "--id", "school", "--z", "z", "--out", RESULTS.parent, "--cores=2")
+RUN += ("--", "--config", "gibbs={thin: 3}")
 
 
 class Installation:
@@ -121,7 +122,7 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
 def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, first_run):
     table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
     data = schools()
-    expected = gp.analyze(data["z"], data["district"]).hypotheses
+    expected = gp.analyze(data["z"], data["district"], method=gp.Gibbs(thin=3)).hypotheses
 
     assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
     assert table["gate1"].tolist() == expected["gate1"].tolist()

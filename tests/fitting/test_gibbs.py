@@ -9,6 +9,7 @@ from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.posterior import posterior_scores
+from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import log_likelihood
 
@@ -62,6 +63,8 @@ def test_a_resumed_chain_gives_the_same_draws(data, monkeypatch, pause, large):
 @pytest.mark.parametrize("stride", [1, 25, 31])
 def test_pauses_do_not_move_the_surrogate(data, monkeypatch, stride):
     monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 100)
+    setup = prepare(data, gp.Model(null_model="empirical"))  # slow, and the same at every restart
+    monkeypatch.setattr("gatepipe.fitting.gibbs.prepare", lambda *_: setup)
     gibbs, state = gp.Gibbs(burn_in=110, draws=15, thin=3), None
     while state is None or state["done"] < 155:
         chain = Chain(data, gp.Model(null_model="empirical"), gibbs, 1, 0)
@@ -86,7 +89,7 @@ def test_each_seed_and_chain_has_its_own_start():
 
 def test_the_posterior_covers_the_truth():
     table = gp.simulate([10] * 2000, TRUTH)
-    fit = gp.fit(table["z"], table["group"], model=gp.Model(components=2))
+    fit = gp.fit(table["z"], table["group"], model=gp.Model(components=2), method=gp.Gibbs(thin=5))
     assert fit.diagnostics.converged
     for name in ("pi1", "pi2"):
         draws = getattr(fit.draws, name)

@@ -16,7 +16,7 @@ from tests.hpc.slurm_cluster import Unavailable, single_node_slurm, wait_until
 
 CHAINS = 2
 CONFIG = {
-    "gibbs": {"chains": CHAINS},
+    "gibbs": {"chains": CHAINS, "thin": 10},
     "study": {
         "replicates": 2,
         "grids": [{"name": "small", "groups": 50, "size": 10, "pi1": 0.5, "pi2": 0.3}],

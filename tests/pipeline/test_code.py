@@ -11,6 +11,7 @@ from gatepipe.pipeline.code import SCRIPTS, imported_by, version_of
 STEPS = sorted(script.stem for script in SCRIPTS.glob("*.py"))
 DRAWING = {"figures", "report", "workbook", "index", "study_figures", "calibration_summary", "ayp_comparison"}
 COMPILED = {"gibbs_chain", "em", "score", "study_batch", "calibration_batch"}
+WITHOUT_LABELS = {"gibbs_chain", "converge", "score", "em", "guard", "decide"}
 
 
 def loaded_by(statement):
@@ -24,6 +25,7 @@ def test_the_digest_covers_all_that_python_loads_and_that_is_little(step):
     loaded = loaded_by((SCRIPTS / f"{step}.py").read_text().partition("\nwith ")[0])
     assert {module for module in loaded if module.startswith("gatepipe.")} <= imported_by(step)
     assert ("numba" in loaded) == (step in COMPILED)
+    assert ("pandas" in loaded) == (step not in WITHOUT_LABELS)
     assert "snakemake" not in loaded
 
 

@@ -93,7 +93,7 @@ def test_p_values_alone_are_folded_and_every_row_and_label_is_kept(unstarted):
     rows["p"] = 2 * norm.sf(rows.pop("z").abs())
     rows.loc[3, "p"] = np.nan
     rows.to_csv(unstarted.folder / "a.csv", index=False)
-    unstarted.config["datasets"][0]["columns"] = {"p": "p"}
+    unstarted.config["datasets"][0] |= {"columns": {"p": "p"}, "gibbs": {"chains": 1}}
     unstarted.run("results/a/summary.json")
 
     table, summary = read_table(unstarted.results / "a" / "hypotheses.tsv"), unstarted.summary("a")
@@ -126,7 +126,7 @@ def test_snakemakes_own_report_has_captions_and_categories(project):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(new_project, finished):
-    datasets = [{"name": "a", "source": "a.csv", "columns": {"control": "known"}}]
+    datasets = [{"name": "a", "source": "a.csv", "columns": {"control": "known"}, "gibbs": {"chains": 1}}]
     project = new_project(finished.config | {"datasets": datasets})
     data, known = drawn("correlation", 0.5), np.random.default_rng(1).standard_normal(300)
     tested, controls = (
@@ -162,7 +162,7 @@ def test_a_tools_files_and_their_regions_go_through_the_workflow(unstarted):
     (unstarted.folder / "genes.bed").write_text(regions)
     columns = {"regions": "genes.bed", "keep": "my\tnote"}
     unstarted.config["datasets"] = [{"name": "a", "source": ["chr1", "chr2"], "columns": columns}]
-    unstarted.config["model"]["alternative"] = "greater"
+    unstarted.config["model"]["alternative"], unstarted.config["gibbs"]["chains"] = "greater", 1
     unstarted.run("results/a/summary.json")
 
     table = pd.read_csv(unstarted.results / "a" / "hypotheses.tsv", sep="\t", dtype={"my\tnote": str})

@@ -12,7 +12,11 @@ TABLES = "results/a/hypotheses.tsv"
 NODE = 'n() {{ (cd "$(mktemp -d -p ..)" && cp ../project/settings.yaml . && sh "$1" >&2); echo $?; }}; n'
 
 
-def test_a_storage_plugin_needs_no_shared_disk(unstarted, finished, tmp_path):
+@pytest.mark.parametrize(
+    ("step", "file"),
+    [("em", "work/em.npz"), pytest.param("tables", "hypotheses.tsv", marks=pytest.mark.deployment)],
+)
+def test_a_storage_plugin_needs_no_shared_disk(step, file, unstarted, finished, tmp_path):
     if not shutil.which("rsync"):
         pytest.skip("the fs storage plugin needs rsync")
     del unstarted.config["datasets"][1]
@@ -25,17 +29,18 @@ def test_a_storage_plugin_needs_no_shared_disk(unstarted, finished, tmp_path):
     ]
     remote += ["--cluster-generic-status-cmd=s() { [ $1 = 0 ] && echo success || echo failed; }; s"]
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    unstarted.run("--until", "tables", *storage, *remote, "--seconds-between-status-checks=1", env=env)
+    unstarted.run("--until", step, *storage, *remote, "--seconds-between-status-checks=1", env=env)
 
     assert not unstarted.results.exists()
-    unstarted.results = tmp_path / "storage" / "results"
-    assert unstarted.tables("a") == finished.tables("a")
-    assert unstarted.planned("--until", "tables", *storage) == []
+    assert (tmp_path / "storage/results/a" / file).read_bytes() == (
+        finished.results / "a" / file
+    ).read_bytes()
+    assert unstarted.planned("--until", step, *storage) == []
     shutil.rmtree(unstarted.folder / ".snakemake")
-    assert "tables a" in unstarted.planned("--until", "tables", *storage)
+    assert f"{step} a" in unstarted.planned("--until", step, *storage)
 
 
-@pytest.mark.conda
+@pytest.mark.deployment
 def test_conda_gives_the_same_tables(unstarted, finished):
     run = unstarted.run(TABLES, "--sdm", "conda")
     assert "Activating conda environment" in run.text

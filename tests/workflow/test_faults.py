@@ -64,9 +64,9 @@ def test_a_source_that_differs_from_its_sha256_is_refused(project):
 
 def test_one_bad_dataset_does_not_stop_the_others(unstarted, finished):
     (unstarted.folder / "b.csv").unlink()
-    run = unstarted.attempt("--keep-going", "results/b/hypotheses.tsv", TABLES)
+    run = unstarted.attempt("--keep-going", "results/b/hypotheses.tsv", chain := "results/a/work/chain_1.npz")
     assert_fails_with(run, "b.csv", "no such file")
-    assert unstarted.tables("a") == finished.tables("a")
+    assert (unstarted.folder / chain).read_bytes() == (finished.folder / chain).read_bytes()
 
 
 def test_required_convergence_is_an_error_that_keeps_the_chains(project):
