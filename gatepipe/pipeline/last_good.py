@@ -26,11 +26,13 @@ def put_back(folder: Path, files: Iterable[Path]) -> None:
 
 
 def recover(folder: Path, files: list[Path]) -> None:
-    """Put back what a failure took, and see that the next run replaces it."""
-    lost = any(_kept(folder, file).exists() and not file.exists() for file in files)
+    """If a failure took one result, put all back, so that they agree. The next run replaces them."""
+    kept = [file for file in files if _kept(folder, file).exists()]
+    lost = not all(map(Path.exists, kept))
     if lost or any(folder.glob(f"{HIDDEN}/errors/*")):
         doubt(folder)
-        put_back(folder, files)
+    for file in kept if lost else ():
+        _link(_kept(folder, file), file)
     release(folder)
 
 
