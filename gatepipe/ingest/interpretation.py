@@ -90,10 +90,10 @@ def _reading(
         named += [f"group {listed(used['group'])}"] if used["group"] else []
         notes.append(f"Read as the output of {columns.tool}, with {', '.join(named)}.")
     if not selected.all():
-        rules = " and ".join(
+        rules = " or ".join(
             f"{name!r} is not {listed(list(values))}" for name, values in columns.conditions.items()
         )
-        notes.append(f"Rows left untested, as {rules.replace(' and ', ' or ')}: {np.sum(~selected):,}.")
+        notes.append(f"Rows left untested, as {rules}: {np.sum(~selected):,}.")
     return {
         "tool": columns.tool,
         "columns": {role: name for role, name in used.items() if name},

@@ -179,3 +179,8 @@ def test_a_formatted_cell_far_from_the_table_is_no_reason_to_refuse(clean_frame,
 
 def test_a_column_named_id_is_used_unasked(clean_text, saved, assert_clean):
     assert_clean(saved(clean_text.replace("id", "ID", 1)), id=None)
+
+
+def test_the_note_on_where_quotes_the_users_value_as_it_is():
+    table = pd.DataFrame({"group": "a", "z": [1.0, 2.0], "arm": ["diet and drug", "none"]})
+    assert "'diet and drug'" in gp.read(table, where="arm=diet and drug").reading["notes"][0]
