@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gatepipe.ingest.files.header import TWIN
 from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.labels import as_text
 from gatepipe.ingest.number_columns import NumberColumns
@@ -15,9 +16,9 @@ _CODE = r"^(0\d|\+|\d{5,}[eE]\d|\d{16,}$)"
 
 
 def kept_columns(table: Table, decimal: str | None) -> pd.DataFrame:
-    names = [name for name in table.columns if name.partition("\0")[0] in table.chosen.keep_names]
-    names.sort(key=lambda name: table.chosen.keep_names.index(name.partition("\0")[0]))
-    columns = {name.replace("\0", "."): _values(table, name, decimal) for name in names}
+    names = [name for name in table.columns if name.partition(TWIN)[0] in table.chosen.keep_names]
+    names.sort(key=lambda name: table.chosen.keep_names.index(name.partition(TWIN)[0]))
+    columns = {name.replace(TWIN, "."): _values(table, name, decimal) for name in names}
     return pd.DataFrame(columns, copy=False)
 
 

@@ -121,17 +121,15 @@ def read(
 
     options = FileOptions(sheet, encoding, delimiter, decimal, r_object)
     columns = Columns(**{name: given[name] for name in Columns.__dataclass_fields__})
-    first = path if isinstance(path, pd.DataFrame) else _as_files(path)[0]
     if isinstance(path, pd.DataFrame):
         table = _table(path, columns, options)
-    else:
-        files = _as_files(path)
-        with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
-            tables = list(pool.map(partial(_table, columns=columns, options=options), files))
-        table = tables[0] if len(tables) == 1 else joined(tables, list(map(str, files)))
-    with _blaming(None if isinstance(path, pd.DataFrame) or len(files) > 1 else files[0]):
-        index = path.index if isinstance(path, pd.DataFrame) else None
-        return interpret(table, options, index, partial(_every_column, first, table.header, options))
+        return interpret(table, options, path.index, partial(_every_column, path, table.header, options))
+    files = _as_files(path)
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+        tables = list(pool.map(partial(_table, columns=columns, options=options), files))
+    table = tables[0] if len(files) == 1 else joined(tables, list(map(str, files)))
+    with _blaming(files[0] if len(files) == 1 else None):
+        return interpret(table, options, None, partial(_every_column, files[0], table.header, options))
 
 
 def check_columns(files: Sequence[File], columns: Columns, options: FileOptions) -> None:

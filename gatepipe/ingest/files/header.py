@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"\s*[-+\u2212]?[.,]?\d[\d.,]*(e[-+\u2212]?\d+)?\s*", re.IG
 # The columns to read from a table with this header.
 Chooser = Callable[[Sequence[str]], Columns]
 # Marks the further columns of one name, as in "ID\0" + "2".
-_TWIN = "\0"
+TWIN = "\0"
 
 
 class MissingColumnError(InputError):
@@ -78,15 +78,15 @@ def find_columns(header: Sequence[str], columns: Columns) -> dict[str, int]:
                 f"and set {option(role)} to the exact one."
             )
         positions[name] = matches[0]
-        positions |= {f"{name}{_TWIN}{number}": i for number, i in enumerate(matches[1:], 2)}
+        positions |= {f"{name}{TWIN}{number}": i for number, i in enumerate(matches[1:], 2)}
     return positions
 
 
 def without_twins(table: Table) -> Table:
     """Columns of one name must be equal, unless they are only kept."""
     columns = dict(table.columns)
-    for twin in [name for name in columns if _TWIN in name]:
-        name = twin.partition(_TWIN)[0]
+    for twin in [name for name in columns if TWIN in name]:
+        name = twin.partition(TWIN)[0]
         role = table.chosen.wanted[name]
         if columns[twin].equals(columns[name]):
             del columns[twin]
