@@ -1,7 +1,18 @@
-"""False discovery rate control for grouped hypotheses. Start with `gatepipe.analyze(z, groups)`.
+"""False discovery rate (FDR) control for hypotheses that come in groups, by Sarkar and Zhao's GATE methods.
 
-The names in `__all__` are the public interface. Each is imported on first use, because every job of the
-pipeline imports this package and most need little of it.
+Start with `analyze`, which goes from z-scores or p-values to discoveries, and `read`, which takes them from
+a file. `plot` draws the result. For one step at a time, `fit` or `lfdr` gives scores, `guard` allows for
+shared noise, and `gate1` or `gate2` decides. `simulate` and `example` make data.
+
+The manual is installed with the package: `gatepipe init` prints where.
+
+Examples
+--------
+>>> import gatepipe as gp
+>>> data = gp.example()
+>>> result = gp.analyze(data["z"], data["district"], method=gp.EM())
+>>> result.rejections["gate1"] > result.rejections["bh"]
+True
 """
 
 import importlib
@@ -27,6 +38,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+# Each public name is imported on first use: every job imports this package, and most need little of it.
 _HOMES = {
     "analyze": "api",
     "fit": "api",

@@ -1,5 +1,7 @@
 """The functions that take z-scores and group labels."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -39,12 +41,77 @@ def analyze(
     seed: int = SEED,
     threads: int | None = None,
 ) -> Analysis:
-    """Fit the model, and apply GATE 1, GATE 2 and their competitors.
+    """Find the discoveries among grouped tests, keeping the false discovery rate (FDR).
 
-    Give z-scores with a group label for each, or what `gatepipe.read` returns. alpha bounds the FDR, eta
-    GATE 2's share of inactive groups (alpha / 2 by default), and max_lfdr any one GATE discovery's Lfdr.
-    `control` holds True for each row that is known to be null: the null is then learnt from those.
-    The other arguments are as for `fit`.
+    This fits the model, allows for any noise that the tests share, applies GATE 1, GATE 2 and the methods
+    to compare with, and checks that the model suits the data. Its numbers are those of `gatepipe run`.
+
+    Parameters
+    ----------
+    z : array_like, or what `gatepipe.read` returns
+        A z-score for every test that you ran, not only the significant ones.
+    groups : array_like
+        Each test's group label, matched to `z` by position. A group's rows need not be together. A row
+        with no z or no group keeps its place, with empty scores.
+    alpha : float, default 0.05
+        The FDR to keep: the expected share of false discoveries.
+    p : array_like, optional
+        Two-sided p-values, in place of `z`.
+    sign : array_like, optional
+        The direction of each effect, such as a log fold change, to go with `p`.
+    eta : float, default alpha / 2
+        GATE 2's bound on the share of its selected groups that hold no effect. It must be below `alpha`.
+    max_lfdr : float, default 1
+        GATE makes no discovery whose Lfdr, its chance of being null, is above this.
+    ids : array_like, optional
+        A name for each test. The default is the index of a labelled Series, or else row numbers from 1.
+    control : array_like of bool, optional
+        True for each row that is known to be null. The null is then learnt from these, at least 100.
+    model : Model, default Model()
+        What to assume.
+    method : Gibbs or EM, default Gibbs()
+        How to fit it.
+    seed : int, default 1
+        The same seed gives the same result.
+    threads : int, default every core
+        It never changes the result.
+
+    Returns
+    -------
+    Analysis
+        Print it for the findings. `.hypotheses` is a DataFrame with a row for each test, in which `gate1`
+        and `gate2` are 1 for a discovery; it has the index of `p`, or of a DataFrame given to `read`.
+        `.groups` has a row for each group, and `.rejections` each method's count. `.warnings` holds the
+        reasons for doubt, each with a `.code` and a `.message`; they are also issued as Python warnings.
+        `.fit` is as from `fit`, with the scores before the guard. `.summary()` gives the values of the
+        pipeline's summary.json, without its version and provenance.
+
+    Raises
+    ------
+    InputError
+        With the cause and the fix.
+
+    Notes
+    -----
+    Use `gate1` for one list of discoveries, and `gate2` to report groups first and then the findings within
+    each. Choose beforehand. The first fit on a machine is slower, as it compiles the sampler.
+
+    References
+    ----------
+    Sanat K. Sarkar and Zhigen Zhao (2017). Local False Discovery Rate Based Methods for Multiple Testing of
+    One-Way Classified Hypotheses. arXiv:1712.05014.
+
+    Examples
+    --------
+    With effects that cluster in groups, GATE 1 finds more than Benjamini and Hochberg's method (BH).
+
+    >>> import gatepipe as gp
+    >>> truth = gp.Parameters(pi1=0.2, pi2=0.6, weights=[1], means=[2.5])
+    >>> data = gp.simulate([10] * 100, truth)
+    >>> result = gp.analyze(data["z"], data["group"])
+    >>> discoveries = result.hypotheses.query("gate1 == 1")
+    >>> len(discoveries) > result.rejections["bh"]
+    True
     """
     levels = Levels(alpha, eta, max_lfdr)
     if (z is None) == (p is None) or (sign is not None and p is None):
@@ -70,9 +137,45 @@ def fit(
     seed: int = SEED,
     threads: int | None = None,
 ) -> Fit:
-    """Fit `model` (by default `Model()`) by `method` (by default `Gibbs()`).
+    """Fit the model, and score each test by its chance of being null.
 
-    `threads` defaults to every core, and never changes the result.
+    This is the first step of `analyze`. It does not allow for shared noise (see `guard`), and warns only of
+    the fit itself, not of a model that does not suit the data.
+
+    Parameters
+    ----------
+    z : array_like, or what `gatepipe.read` returns
+        A z-score for every test.
+    groups : array_like
+        Each test's group label, matched to `z` by position.
+    model : Model, default Model()
+        What to assume.
+    method : Gibbs or EM, default Gibbs()
+        How to fit it.
+    seed : int, default 1
+        The same seed gives the same fit.
+    threads : int, default every core
+        It never changes the fit.
+
+    Returns
+    -------
+    Fit
+        `.scores` is as from `lfdr`. `.parameters` is the point estimate, and `.log_likelihood` is taken
+        there. `.estimates` is a DataFrame of the main quantities, with 95% intervals. `.diagnostics` has
+        `.converged`, `.advice`, and `.quantities`: `rhat`, `ess_bulk` and `ess_tail` by name. `.warnings`
+        is as for `analyze`. `.draws`, which is None for EM, has `.log_likelihood`, `.pi1`, `.pi2`,
+        `.null_mean` and `.null_sd` by chain and draw, and `.weights`, `.means` and `.variances` by
+        component too.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.example()
+    >>> fitted = gp.fit(data["z"], data["district"], method=gp.EM())
+    >>> fitted.diagnostics.converged
+    True
+    >>> round(fitted.parameters.pi1, 1)  # the share of districts with real effects
+    0.3
     """
     _, data, model = _prepare(_as_dataset(z, groups), model)
     fitted = _fit(data, model, method, seed, threads)
@@ -83,16 +186,70 @@ def fit(
 def lfdr(
     z: ArrayLike, groups: ArrayLike, parameters: Parameters, *, alternative: str = "two-sided"
 ) -> Scores:
-    """Scores at given parameters."""
+    """Score each test by its local false discovery rate (Lfdr), at parameters that you give.
+
+    The Lfdr is the chance that a test is null, given its own z and those of its group.
+
+    Parameters
+    ----------
+    z : array_like
+        The z-scores.
+    groups : array_like
+        Each test's group label, matched to `z` by position.
+    parameters : Parameters
+        The model's parameters, taken as known.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        With "greater" or "less", effects on the other side count as null.
+
+    Returns
+    -------
+    Scores
+        For `guard`, `gate1` and `gate2`. Three arrays are in input order: `.lfdr`; `.lfdr_within`, the same
+        chance if the group is active; and `.qvalue`, the least alpha at which GATE 1 rejects the test.
+        `.lfdr_group`, the chance that a group holds no effect, is a Series by group label.
+
+    Examples
+    --------
+    The same z of 2 is probably real among strong results, and probably null among quiet ones.
+
+    >>> import gatepipe as gp
+    >>> truth = gp.Parameters(pi1=0.2, pi2=0.6, weights=[1], means=[2.5])
+    >>> scores = gp.lfdr([2, 3, 4, 2, 0, -1], list("aaabbb"), truth)
+    >>> scores.lfdr[[0, 3]].round(2).tolist()
+    [0.09, 0.85]
+    """
     _check_type("parameters", parameters, Parameters)
     check_alternative(alternative, parameters.signed)
     return score(group_data(z, groups, signed=parameters.signed), parameters, alternative)
 
 
 def guard(scores: Scores) -> Scores:
-    """Scores that allow for noise which the hypotheses share, as `analyze` uses them.
+    """Adjust scores for noise that the tests share, as `analyze` does.
 
-    Where the noise looks independent, the scores come back as they are.
+    Noise shared within a group, as by variants in linkage, looks like signal to the paper's model. The
+    guard is gatepipe's own addition: its error rates are measured, not proved.
+
+    Parameters
+    ----------
+    scores : Scores
+        From `lfdr`, or the `.scores` of a fit.
+
+    Returns
+    -------
+    Scores
+        The adjusted scores, or the same ones if the noise looks independent.
+
+    Examples
+    --------
+    These tests hold no effect, but the members of each group share half of their noise.
+
+    >>> import numpy as np
+    >>> import gatepipe as gp
+    >>> rng, groups = np.random.default_rng(1), np.repeat(np.arange(200), 10)
+    >>> z = (rng.normal(size=200)[groups] + rng.normal(size=2000)) / np.sqrt(2)
+    >>> scores = gp.lfdr(z, groups, gp.Parameters(pi1=0.2, pi2=0.6, weights=[1], means=[2.5]))
+    >>> bool(gp.gate1(scores).rejected.any()), bool(gp.gate1(gp.guard(scores)).rejected.any())
+    (True, False)
     """
     if not isinstance(scores, Scores):
         raise InputError("scores must come from gatepipe.lfdr(...), or be the .scores of a fit.")

@@ -1,5 +1,7 @@
 """Read grouped z-scores from a file as its user saved it."""
 
+from __future__ import annotations
+
 import os
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -59,7 +61,7 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     r_object: str | None = None,
-) -> "Dataset":
+) -> Dataset:
     """Read a table of tests from a file, from several files, or from a DataFrame.
 
     With no statistic named, the columns are "group" and "z", or those of a known tool such as DESeq2.
@@ -96,7 +98,9 @@ def read(
     keep : str or list of str
         Columns to carry into the results, or "all".
     sheet, encoding, delimiter, decimal, r_object : str
-        Settle what a file leaves ambiguous.
+        Settle what a file leaves ambiguous: a workbook's sheet, by name or by position from 1; a code page,
+        such as "cp1252"; "tab", "comma", "semicolon", "pipe", "whitespace" or any punctuation mark; "." or
+        "," as the decimal mark; and one of several tables in an RData file.
 
     Returns
     -------

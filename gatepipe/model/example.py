@@ -18,7 +18,20 @@ def uneven_sizes(count: int) -> Ints:
 
 
 def example() -> pd.DataFrame:
-    """The simulated example, always the same. Columns: `district`, `school` and `z`."""
+    """The simulated schools that `gatepipe run` analyses when it is given no data. They are always the same.
+
+    Returns
+    -------
+    DataFrame
+        A row for each school, with `district`, `school` and `z`.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.example()
+    >>> len(data), data["district"].nunique()
+    (3876, 560)
+    """
     table = simulate(np.random.default_rng(1).permutation(uneven_sizes(_DISTRICTS)), TRUTH, seed=1)
     return pd.DataFrame(
         {

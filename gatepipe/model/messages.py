@@ -8,7 +8,17 @@ NOT_VALID = "These results are not valid, and no list of discoveries here can be
 
 
 class InputError(ValueError):
-    """A problem that the user can put right. The message names the cause and the fix."""
+    """A problem that the user can put right: a ValueError whose message names the cause and the fix.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> try:
+    ...     gp.Model(variance="fixed")
+    ... except gp.InputError as error:
+    ...     print(error)
+    variance is 'fixed'. Set it to 'free' or a positive number.
+    """
 
 
 @dataclass(frozen=True)

@@ -21,14 +21,32 @@ _LEAST_CHANCE = 1e-300
 
 @dataclass(frozen=True, eq=False, init=False)
 class Parameters:
-    """The parameters of the model, on the scale of z.
+    """One value of the model's parameters, on the scale of z, for `lfdr` and `simulate`.
 
-    pi1: the chance that a group is active.
-    pi2: the chance that a hypothesis in an active group is non-null, before conditioning on at least one
-        being so. To let it differ by group, give a dict or Series by group label.
-    weights, means, variances: the normal mixture that non-null z follow. Variances default to 1.
-    null_mean, null_sd: the normal distribution that null z follow.
-    signed: False if only |z| is seen; each component then stands for itself and its mirror image.
+    Parameters
+    ----------
+    pi1 : float
+        The chance that a group is active, which is to hold at least one real effect.
+    pi2 : float, or a dict or Series by group label
+        The chance that a test in an active group is a real effect, before conditioning on at least one
+        being so.
+    weights, means : array_like
+        The z of real effects follow a mixture of normals, with these weights and means.
+    variances : array_like, default all 1
+        The variances of those normals.
+    null_mean, null_sd : float, default 0 and 1
+        The normal distribution that null z follow.
+    signed : bool, default True
+        False if only |z| is seen. Each normal then stands for itself and its mirror image.
+
+    Examples
+    --------
+    Three groups in ten are active, and their effects go both ways.
+
+    >>> import gatepipe as gp
+    >>> truth = gp.Parameters(pi1=0.3, pi2=0.4, weights=[0.6, 0.4], means=[-2.5, 3.0])
+    >>> truth.variances.tolist()
+    [1.0, 1.0]
     """
 
     pi1: float

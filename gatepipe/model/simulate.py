@@ -1,5 +1,7 @@
 """Data drawn from the model."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,28 @@ from gatepipe.model.parameters import Parameters, chance_of_any, pi2_for_labels
 
 
 def simulate(sizes: ArrayLike, parameters: Parameters, *, seed: Any = 1) -> pd.DataFrame:
-    """Draw groups of the given sizes. Columns: `group` (0, 1, ...), `z` and `non_null` (the truth).
+    """Draw independent z-scores from the model, with the truth about each.
 
-    `seed` is anything that `numpy.random.default_rng` takes.
+    Parameters
+    ----------
+    sizes : array_like of int
+        The number of tests in each group.
+    parameters : Parameters
+        The model to draw from.
+    seed : int, default 1
+        Or anything else that `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    DataFrame
+        A row for each test, with `group` (0, 1, ...), `z`, and `non_null`: True for a real effect.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.simulate([20] * 250, gp.Parameters(pi1=0.3, pi2=0.4, weights=[1], means=[2.5]))
+    >>> len(data), list(data.columns)
+    (5000, ['group', 'z', 'non_null'])
     """
     counts = np.asarray(sizes)
     if counts.ndim != 1 or not counts.size or counts.dtype.kind not in "iu" or (counts < 1).any():

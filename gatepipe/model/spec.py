@@ -16,7 +16,39 @@ FEWEST_CONTROLS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Priors:
-    """Priors. Components are measured from the null's mean, in units of its standard deviation."""
+    """What a `Model` believes of its parameters before it sees the data. The defaults seldom need changing.
+
+    The components, whose mixture the z of real effects follow, are measured from the null's mean, in units
+    of its standard deviation.
+
+    Parameters
+    ----------
+    pi1 : pair of float, default (1, 1)
+        The shapes of a Beta prior for the chance that a group is active. (1, 1) is flat.
+    pi2 : pair of float, default (1, 1)
+        The same for the chance that a test in an active group is a real effect.
+    weights : float, default 1
+        The shape of a symmetric Dirichlet prior for the components' weights.
+    mean_variance : float, default 1000
+        The variance of a normal prior, about 0, for the components' means.
+    variance_shape, variance_scale : float, default 2
+        An inverse gamma prior for the components' variances.
+    min_variance : float, default 0.5
+        Their lower limit. A narrower component could sit on one tied value, and call every copy of it a
+        discovery.
+    null_mean_variance : float, default 1
+        The variance of a normal prior, about 0, for an empirical null's mean.
+    null_variance_shape, null_variance_scale : float, default 2
+        An inverse gamma prior for an empirical null's variance.
+
+    Examples
+    --------
+    Expect about one group in ten to be active.
+
+    >>> import gatepipe as gp
+    >>> gp.Model(priors=gp.Priors(pi1=(1, 9))).priors.pi1
+    (1.0, 9.0)
+    """
 
     pi1: tuple[float, float] = (1.0, 1.0)
     pi2: tuple[float, float] = (1.0, 1.0)
@@ -24,7 +56,6 @@ class Priors:
     mean_variance: float = 1000.0
     variance_shape: float = 2.0
     variance_scale: float = 2.0
-    # A narrower component can sit on one tied value and call every copy of it a discovery.
     min_variance: float = 0.5
     null_mean_variance: float = 1.0
     null_variance_shape: float = 2.0
@@ -45,17 +76,47 @@ class Priors:
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """The model to fit.
+    """What `analyze` and `fit` assume.
 
-    components: normal components in the alternative; spare ones empty out.
-    variance: "free", or one variance for all components, in units of the null's.
-    min_effect: how many null standard deviations each component's mean keeps from the null's.
-    null_model: "theoretical" (N(0, 1)), "empirical" (estimated), or {"mean": m, "sd": s}.
-    alternative: "greater" or "less" counts only the effects on that side as discoveries.
-    signed: False when only |z| is known, as with p-values alone; the model is then folded.
-    pi2: "shared", or "by_group" to give each group its own share and kind of effects.
-    dependence: "auto" allows for noise that hypotheses share, and "ignore" takes them as independent.
-        The default is "auto", unless the method asks for the paper's sampler or its plug-in scores.
+    A group is either inactive and holds only nulls, or active and holds at least one real effect. The z of
+    nulls follow a normal, and those of real effects a mixture of normals, called components.
+
+    Parameters
+    ----------
+    components : int, default 4
+        From 1 to 20. Spare ones empty out or share a peak, so you need not know the true number.
+    variance : "free" or float, default "free"
+        A number fixes the variance of every component, in units of the null's.
+    min_effect : float, default 1.5
+        How many null standard deviations each component's mean keeps from the null's. A component on top
+        of the null would make nearly every test a discovery. Weaker real effects cost power, not FDR.
+    null_model : "theoretical", "empirical" or dict, default "theoretical"
+        The null is N(0, 1), or is estimated, or is given as {"mean": 0.5, "sd": 1.2}.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        Which effects count as discoveries. The fit stays two-sided, since fitting one side alone would
+        leave the other side's effects unexplained; they then count as null.
+    signed : bool, default True
+        False when only |z| is known; p-values without signs set this for you. Each component then stands
+        for itself and its mirror image, with a variance of at least 1, so that p = 1 is always evidence for
+        the null.
+    priors : Priors, default Priors()
+        The priors of the parameters.
+    pi2 : {"shared", "by_group"}, default "shared"
+        "by_group" gives each group its own share and kind of effects, and so finds a strong result that is
+        alone in its group. It is not the default because lone results are often artefacts.
+    dependence : {"auto", "ignore"}, optional
+        "auto" allows for noise that the tests share, and "ignore" takes them as independent. The default is
+        "auto", unless the method asks for the paper's sampler or its plug-in scores.
+
+    Examples
+    --------
+    Estimate a null that is not centred on 0.
+
+    >>> import gatepipe as gp
+    >>> data, model = gp.example(), gp.Model(null_model="empirical")
+    >>> fitted = gp.fit(data["z"] + 0.5, data["district"], model=model, method=gp.EM())
+    >>> round(fitted.parameters.null_mean, 1)
+    0.5
     """
 
     components: int = 4

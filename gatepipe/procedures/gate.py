@@ -16,9 +16,36 @@ from gatepipe.procedures.settings import ALPHA, Levels
 
 
 def gate1(scores: Scores, alpha: float = ALPHA, *, max_lfdr: float = 1.0) -> Gate1Decisions:
-    """Reject as many hypotheses as keeps their mean Lfdr at or below alpha.
+    """Make one list of discoveries, of which a share of at most alpha is expected to be false.
 
-    No hypothesis whose own Lfdr is above `max_lfdr` is rejected.
+    GATE 1 takes the tests with the smallest Lfdrs (chances of being null), as many as keeps their mean at
+    or below alpha. Ties are taken together or not at all.
+
+    Parameters
+    ----------
+    scores : Scores
+        From `lfdr` or `guard`, or the `.scores` of a fit.
+    alpha : float, default 0.05
+        The false discovery rate to keep.
+    max_lfdr : float, default 1
+        No test whose own Lfdr is above this is rejected. Without it, many sure discoveries make room for
+        a few that are probably false.
+
+    Returns
+    -------
+    Gate1Decisions
+        `.rejected` holds booleans in input order. `.selected` says, by group label, which groups have a
+        rejection. `.pfdr` is the expected share of false ones among the rejections.
+
+    Examples
+    --------
+    A z of 2 is a discovery among strong results, but not among quiet ones.
+
+    >>> import gatepipe as gp
+    >>> truth = gp.Parameters(pi1=0.2, pi2=0.6, weights=[1], means=[2.5])
+    >>> scores = gp.lfdr([2, 3, 4, 2, 0, -1], list("aaabbb"), truth)
+    >>> gp.gate1(scores).rejected.tolist()
+    [True, True, True, False, False, False]
     """
     levels = Levels(alpha, max_lfdr=max_lfdr)
     allowed = _allowed(scores, levels)
@@ -34,10 +61,39 @@ def gate2(
     selected: Any = None,
     max_lfdr: float = 1.0,
 ) -> Gate2Decisions:
-    """Select groups at level eta (alpha / 2 by default), then test within them.
+    """Select the groups that hold effects, and then make discoveries within each.
 
-    The FDR within a selected group, averaged over the selected groups, is kept at or below alpha.
-    `selected` replaces the first step with your own choice: a list of labels, or booleans by label.
+    GATE 2 keeps the selective FDR: the false discovery rate within a selected group, averaged over the
+    selected groups.
+
+    Parameters
+    ----------
+    scores : Scores
+        From `lfdr` or `guard`, or the `.scores` of a fit.
+    alpha : float, default 0.05
+        The selective FDR to keep.
+    eta : float, default alpha / 2
+        The bound on the expected share of selected groups that hold no effect. It must be below `alpha`.
+    selected : list of labels, or booleans by label, optional
+        Your own choice of groups, in place of the first step.
+    max_lfdr : float, default 1
+        No test whose own Lfdr is above this is rejected.
+
+    Returns
+    -------
+    Gate2Decisions
+        `.rejected` holds booleans in input order, and `.selected` booleans by group label. `.alpha_star` is
+        the level used within groups. `.pfdr_s` and `.pfdr_b` are the rates that `alpha` and `eta` bound.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> truth = gp.Parameters(pi1=0.2, pi2=0.6, weights=[1], means=[2.5])
+    >>> found = gp.gate2(gp.lfdr([0, 3, 4, 2, 0, -1], list("aaabbb"), truth))
+    >>> found.selected.to_dict()
+    {'a': True, 'b': False}
+    >>> found.rejected.tolist()
+    [False, True, True, False, False, False]
     """
     levels = Levels(alpha, eta, max_lfdr)
     means = within_group_means(scores, _allowed(scores, levels))
