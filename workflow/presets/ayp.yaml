@@ -2,7 +2,7 @@
 # R package GroupTest), analysed three ways. The two files are taken from data_dir if they are there, and
 # downloaded if not.
 #
-#   snakemake --cores 2 --configfile workflow/presets/ayp.yaml
+#   gatepipe run --config ayp
 alpha: 0.05
 
 datasets:

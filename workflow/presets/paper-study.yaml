@@ -1,5 +1,5 @@
 # The simulation study of Sarkar and Zhao: 144 settings for GATE 1 and 12 for GATE 2.
-#   snakemake study --cores all --configfile workflow/presets/paper-study.yaml
+#   gatepipe run --config paper-study -- study
 outdir: results/paper
 study:
   replicates: 1000

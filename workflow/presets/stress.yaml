@@ -1,5 +1,17 @@
 # Designs that the paper leaves out, to show where the guarantee ends.
-#   snakemake study --cores all --configfile workflow/presets/stress.yaml
+#   gatepipe run --config stress -- study
+#
+# A grid's `departure` is how its data leave the model, and `strength` is:
+#   heavy_tails        the degrees of freedom of t noise, for the non-nulls
+#   heavy_null         the same for the nulls
+#   weak_effects       a factor on the non-nulls' means
+#   varying_pi2        the sd of the logit of pi2 between groups
+#   shifted_null       the null's mean s; every z is scaled by 1 + 0.4 |s| too, so 0.5 gives an sd of 1.2
+#   correlation        the correlation of the noise of any two members of a group
+#   mixed_correlation  the same in size, with each member's sign at random
+#   linkage            the same, within blocks of random length (six on average) inside each group
+#   copies             the share of members that repeat or mirror the one before
+#   shared_factor      the share of all noise from one factor, on which 40% of the hypotheses load negatively
 outdir: results/stress
 study:
   replicates: 100
