@@ -1,4 +1,5 @@
-# Edit this file, or keep your own and pass it with --configfile. docs/configuration.md has every key.
+# Edit this file, or keep your own and name it: gatepipe run --config mine.yaml
+# Every key is in docs/configuration.md
 outdir: results
 seed: 1
 alpha: 0.05 # the false discovery rate to keep

@@ -37,13 +37,16 @@ def init(folder: Path) -> int:
     if kept:
         print(f"Kept as they were: {', '.join(kept)}")
     here = "" if folder.resolve() == Path.cwd() else f"cd {shlex.quote(str(folder))} && "
-    print(f"List your data in {folder / 'config.yaml'}, then: {here}gatepipe run (or snakemake --cores all)")
+    print(f"List your data in {folder / 'config.yaml'}, then: {here}gatepipe run")
+    print(f"The manual starts at {bundle_root() / 'README.md'}")
     return 0
 
 
 def _files() -> dict[Path, bytes]:
     root = bundle_root()
-    files = {Path("config.yaml"): (root / "config.yaml").read_bytes(), Path("Snakefile"): _SNAKEFILE.encode()}
+    # The copy has no manual beside it.
+    config = (root / "config.yaml").read_bytes().replace(b" docs/", b" " + bytes(root / "docs") + b"/")
+    files = {Path("config.yaml"): config, Path("Snakefile"): _SNAKEFILE.encode()}
     for source in (root / "profiles", root / "workflow" / "profiles"):
         for path in sorted(source.glob("*/*")):
             files[OWN_PROFILES / path.relative_to(source)] = path.read_bytes()

@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 from gatepipe.cli.main import main
@@ -17,6 +18,15 @@ def test_init_writes_a_config_a_snakefile_and_profiles(tmp_path):
     assert {"config.yaml", "Snakefile", "profiles/shared/jobscript.sh"} <= written
     assert {f"profiles/{name}/config.yaml" for name in ("default", "slurm", "pbs", "sge", "lsf")} <= written
     assert os.access(folder / "profiles/pbs/status.sh", os.X_OK)
+
+
+def test_init_points_to_pages_that_can_be_opened_from_the_project(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["init"])
+
+    said = capsys.readouterr().out + Path("config.yaml").read_text()
+    pages = [Path(page) for page in re.findall(r" (?:at|in) (.+\.md)", said)]
+    assert [page.name for page in pages if page.is_file()] == ["README.md", "configuration.md"]
 
 
 def test_init_overwrites_nothing_and_adds_what_is_missing(tmp_path, capsys):

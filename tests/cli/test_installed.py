@@ -1,10 +1,13 @@
 """The wheel, installed read-only outside the checkout and run with no environment activated.
 
-The tests share one analysis. It starts on an empty compile cache, which its first jobs fill at the same time.
+The tests share one analysis: the tutorial's, with short chains, awkward names, and its file saved with
+decimal commas. It starts on an empty compile cache, which its first jobs fill at the same time.
 """
 
 import json
 import os
+import re
+import shlex
 import stat
 import subprocess
 import sys
@@ -17,13 +20,13 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.fitting.settings import LARGE
-from gatepipe.model.example import TRUTH
+from tests import tutorial
 
 ROOT = Path(__file__).parents[2]
-FILE = "my {schools} $1.csv"
-RESULTS = Path("my results", "my_schools_1")
-RUN = ("run", FILE, "--group", "district", "--id", "school", "--z", "z", "--out", RESULTS.parent, "--cores=2")
-RUN += ("--", "--config", "gibbs={thin: 3}")
+FILE = "my {screen} $1.csv"
+RESULTS = Path("my results", "my_screen_1")
+RUN = [FILE if word == "screen.tsv" else word for word in shlex.split(tutorial.COMMAND)]
+RUN += ["--out", RESULTS.parent, "--cores=2", "--", "--config", "gibbs={thin: 3}"]
 
 
 class Installation:
@@ -66,10 +69,8 @@ class Installation:
         )
 
 
-def schools():
-    """Just large enough to need every kernel."""
-    table = gp.simulate([10] * (LARGE // 10 + 1), TRUTH)
-    return pd.DataFrame({"district": table["group"], "school": table.index, "z": table["z"].round(4)})
+def numbers(text):
+    return [int(number.replace(",", "")) for number in re.findall(r"\b\d[\d,]*", text)]
 
 
 def check(*command):
@@ -89,10 +90,19 @@ def installed(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def first_run(installed):
-    schools().to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
+def screen(installed):
+    done = installed.call("python", "-c", tutorial.SIMULATE)
+    assert done.returncode == 0, done.stderr
+    table = pd.read_csv(installed.work / "screen.tsv", sep="\t")
+    assert len(table) > LARGE  # so that it needs every kernel
+    return table
+
+
+@pytest.fixture(scope="module")
+def first_run(installed, screen):
+    screen.to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
     (installed.work / "random.py").write_text("raise SystemExit('a file of the user was imported')")
-    done = installed.call("gatepipe", *RUN)
+    done = installed.call(*RUN)
     (installed.work / "random.py").unlink()
     assert done.returncode == 0, done.stderr
     return done
@@ -118,11 +128,44 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
     assert "GATE 1" in (installed.work / RESULTS / "report.html").read_text()
 
 
+def test_the_tutorial_shows_what_its_run_says_and_draws(installed, first_run):
+    lines = first_run.stdout.replace(RESULTS.name, "screen").splitlines()
+    # The later lines depend on the length of the chains, and on the folder.
+    for shown, said in zip(tutorial.CLOSING_LINES.splitlines()[:5], lines[:5], strict=True):
+        assert re.sub(r"\d", "", said) == re.sub(r"\d", "", shown)
+        assert numbers(said) == pytest.approx(numbers(shown), rel=0.05)
+    drawn = {path.stem for path in (installed.work / RESULTS / "figures").glob("*.png")}
+    assert set() < set(tutorial.FIGURES) <= drawn
+
+
+def test_the_tutorials_conclusion_holds(installed, first_run):
+    done = installed.call("python", "-c", tutorial.CHECK.replace("results/screen", str(RESULTS)))
+
+    assert done.returncode == 0, done.stderr
+    # Other chains move a few guides across the line.
+    assert numbers(done.stdout) == pytest.approx(numbers(tutorial.COUNTS), abs=10)
+
+
+def test_every_page_that_the_package_points_to_is_in_it(installed):
+    (package,) = installed.prefix.glob("lib/python*/site-packages/gatepipe")
+    bundle, targets = package / "_bundle", set()
+    for file in package.rglob("*"):
+        if file.is_file() and file.suffix not in (".pyc", ".png"):
+            text = file.read_text()
+            if file.suffix == ".md":
+                targets |= {file.parent / path for path in re.findall(r'(?:\]\(|src=")([\w./-]+)[)#"]', text)}
+            else:
+                targets |= {bundle / page for page in re.findall(r"[\w/-]+\.md\b", text)}
+
+    assert {bundle / "docs" / "configuration.md", bundle / "LICENSE"} <= targets
+    assert [path for path in targets if not path.is_file()] == []
+
+
 @pytest.mark.filterwarnings("ignore")
-def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, first_run):
+def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, screen, first_run):
     table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
-    data = schools()
-    expected = gp.analyze(data["z"], data["district"], method=gp.Gibbs(thin=3)).hypotheses
+    given = {"p": screen["p.twosided"], "sign": screen["LFC"], "groups": screen["Gene"]}
+    expected = gp.analyze(**given, method=gp.Gibbs(thin=3)).hypotheses
 
     assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
     assert table["gate1"].tolist() == expected["gate1"].tolist()
@@ -143,7 +186,7 @@ def test_nothing_is_written_in_the_installation(installed, first_run):
 
 def test_a_second_run_repeats_the_lines_and_no_work(installed, first_run):
     before = snapshot(installed.work / RESULTS, "*.*")
-    assert installed.call("gatepipe", *RUN).stdout == first_run.stdout
+    assert installed.call(*RUN).stdout == first_run.stdout
     assert snapshot(installed.work / RESULTS, "*.*") == before
 
 
@@ -165,18 +208,18 @@ def test_plain_snakemake_works_in_a_new_project(installed):
     assert list((project / "results" / "mine").rglob("*.parquet"))
 
 
-def test_bad_input_gets_one_message_and_earlier_results_stay(installed, first_run):
+def test_bad_input_gets_one_message_and_earlier_results_stay(installed, screen, first_run):
     results = [installed.work / RESULTS / name for name in ("hypotheses.tsv", "summary.json", "report.html")]
     before = [path.read_bytes() for path in results]
     with (installed.work / FILE).open("a") as file:
-        file.write("d;s;high\n")
+        file.write("guide;gene;1;high;False\n")
 
-    done = installed.call("gatepipe", *RUN)
+    done = installed.call(*RUN)
 
     assert (done.returncode, done.stdout) == (1, "")
     (message,) = done.stderr.splitlines()
     assert message.startswith(f"gatepipe: error: {FILE}")
     assert "high" in message
-    assert str(len(schools()) + 2) in message.replace(",", "")
+    assert str(len(screen) + 2) in message.replace(",", "")
     assert "log" not in message
     assert [path.read_bytes() for path in results] == before
