@@ -10,13 +10,14 @@ import pandas as pd
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.messages import INVALIDATING, Notice
-from gatepipe.model.p_values import bh_adjusted, p_values, tail_areas
+from gatepipe.model.p_values import bh_rejects, p_values, tail_areas
 from gatepipe.model.parameters import log_lambda
 from gatepipe.model.scores import Scores
 from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
+from gatepipe.procedures.stability import changes_by_seed
 from gatepipe.safeguards import check_analysis
 from gatepipe.safeguards.notes import dependence_note, null_notes
 
@@ -99,7 +100,12 @@ class Result:
         """BH's count under N(0, 1), whatever the null in use."""
         data, alternative = self.scores.data, self.scores.alternative
         p = data.if_unsigned(alternative, 1.0, tail_areas(self.dataset.z[data.rows], alternative))
-        return int(np.sum(bh_adjusted(p) <= self.levels.alpha))
+        return int(np.sum(bh_rejects(p, self.levels.alpha)))
+
+    @cached_property
+    def seed_changes(self) -> int | None:
+        """About how many of GATE 1's discoveries another seed could add or drop."""
+        return changes_by_seed(self.fit.scores, self.scores, self.levels, self.decisions["gate1"].chosen)
 
     @cached_property
     def dependence_note(self) -> str:
@@ -126,6 +132,8 @@ class Result:
             "log_likelihood": self.fit.log_likelihood,
             "converged": self.fit.diagnostics.converged,
             "diagnostics": self.fit.diagnostics.quantities,
+            "thinning": self.fit.diagnostics.thinning,
+            "seed_changes": self.seed_changes,
             "rejections": self.rejections,
             "gate1": {"groups": int(gate1.group_mask.sum()), **gate1.rates},
             "gate2": {"groups": int(gate2.group_mask.sum()), **gate2.rates},

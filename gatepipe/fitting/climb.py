@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, NULL_SD, PI1, PI2, split_components
+from gatepipe.fitting.kernels.likelihood import Histograms
 from gatepipe.fitting.kernels.maximization import em_step
-from gatepipe.fitting.kernels.problem import EDGE, Blocks, Prior
+from gatepipe.fitting.kernels.problem import EDGE, Prior
 from gatepipe.model.data import Floats
 
 _STEPS_AT_FIXED_NULL = 5
@@ -15,14 +16,14 @@ _STEPS_AT_FIXED_NULL = 5
 class Climb:
     """`objectives` holds the objective after each iteration."""
 
-    def __init__(self, blocks: Blocks, prior: Prior, start: Floats) -> None:
-        self._blocks, self._prior = blocks, prior
+    def __init__(self, histograms: Histograms, prior: Prior, start: Floats) -> None:
+        self._histograms, self._prior = histograms, prior
         self._longest_leap = 1.0
         # At a random start a large active group can look inactive, and a free null would widen to hold it.
         for _ in range(_STEPS_AT_FIXED_NULL if prior.free_null else 0):
-            start = em_step(blocks, prior._replace(free_null=False), start)[1]
+            start = em_step(histograms, prior._replace(free_null=False), start)[1]
         self.state = start
-        objective, self._next = em_step(blocks, prior, start)
+        objective, self._next = em_step(histograms, prior, start)
         self.objectives = [objective]
         self.converged = False
 
@@ -34,19 +35,19 @@ class Climb:
     def _iterate(self) -> None:
         """Two plain steps, then a leap along their path, which is kept only if it pays."""
         first = self._next
-        first_objective, second = em_step(self._blocks, self._prior, first)
+        first_objective, second = em_step(self._histograms, self._prior, first)
         step, bend = first - self.state, second - 2 * first + self.state
         step[LOG_LIKELIHOOD] = bend[LOG_LIKELIHOOD] = 0
         length = min(max(math.hypot(*step) / max(math.hypot(*bend), 1e-150), 1.0), self._longest_leap)
         leap = self._allowed(self.state + 2 * length * step + length**2 * bend, second)
-        self.state = em_step(self._blocks, self._prior, leap)[1]
-        objective, self._next = em_step(self._blocks, self._prior, self.state)
+        self.state = em_step(self._histograms, self._prior, leap)[1]
+        objective, self._next = em_step(self._histograms, self._prior, self.state)
         if objective >= first_objective:
             self._longest_leap *= 4 if length == self._longest_leap else 1
         else:
             self._longest_leap = max(length / 4, 1.0)
             self.state = second
-            objective, self._next = em_step(self._blocks, self._prior, second)
+            objective, self._next = em_step(self._histograms, self._prior, second)
         self.objectives.append(objective)
 
     def _allowed(self, leap: Floats, plain: Floats) -> Floats:

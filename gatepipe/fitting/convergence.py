@@ -1,9 +1,12 @@
 """Convergence checks, on quantities that ignore the labels of components."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gatepipe.fitting.draws import Draws, split_components, to_standard_scale
 from gatepipe.fitting.fit import Diagnostics
+from gatepipe.fitting.rhat import check, effective_sizes
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import non_null_share
@@ -14,6 +17,10 @@ MIN_ESS_PER_CHAIN = 100
 # Where decisions are made, in null standard deviations.
 LFDR_POINTS = (-3, -2, 2, 3)
 _FEWEST_DRAWS = 8
+# For a chain to stop by itself: an ESS at which R-hat seldom fails by chance, and the most Monte Carlo
+# error in its mean Lfdrs. Data so few that they would need more than the last figure get that.
+_OWN_ESS, _OWN_ERROR, _AMPLE_ESS = 150, 0.01, 500
+_CONSTANT = 1e-9
 
 
 def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
@@ -37,18 +44,30 @@ def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
     return quantities
 
 
-def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs) -> Diagnostics:
-    """Rank-normalised split R-hat, and bulk and tail effective sample sizes."""
+def is_long_enough(chain: Draws, data: GroupedData) -> bool:
+    """Judged on one chain, which knows nothing of the others, nor of alpha."""
+    for name, values in monitored(chain, data).items():
+        for_error = values.var() / _OWN_ERROR**2 if name.startswith("lfdr") else 0
+        needed = min(max(_OWN_ESS, for_error), _AMPLE_ESS)
+        if np.ptp(values) > _CONSTANT and min(effective_sizes(values)) < needed:
+            return False
+    return True
+
+
+def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs, thinning: Sequence[int] = ()) -> Diagnostics:
+    """Rank-normalised split R-hat, and bulk and tail effective sample sizes. `thinning` is each chain's."""
+    thinning = list(thinning) or [gibbs.thinning(len(data.z))] * len(draws.values)
     chains, length = draws.pi1.shape
     series = monitored(draws, data)
     if length < _FEWEST_DRAWS:
         unknown = {name: dict.fromkeys(("rhat", "ess_bulk", "ess_tail")) for name in series}
-        return Diagnostics(False, unknown, "The chains are too short to check. Raise gibbs.draws to 1000.")
+        advice = "The chains are too short to check. Raise gibbs.draws to 1000."
+        return Diagnostics(False, unknown, advice, thinning)
 
     # A quantity that never moves, such as an Lfdr of 1 far from every component, has nothing to check.
-    checks = {name: _check(values) for name, values in series.items() if np.ptp(values) > 1e-9}
+    checks = {name: check(values) for name, values in series.items() if np.ptp(values) > _CONSTANT}
     worst_rhat = max(checks, key=lambda name: checks[name]["rhat"])
-    ess = {name: min(check["ess_bulk"], check["ess_tail"]) for name, check in checks.items()}
+    ess = {name: min(each["ess_bulk"], each["ess_tail"]) for name, each in checks.items()}
     worst_ess = min(ess, key=ess.__getitem__)
     needed = MIN_ESS_PER_CHAIN * chains
     problems = []
@@ -58,34 +77,16 @@ def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs) -> Diagnostics:
         problems.append(
             f"the effective sample size is {ess[worst_ess]:.0f} for {worst_ess} ({needed} needed)"
         )
-    quantities: dict[str, dict[str, float | None]] = {name: {**check} for name, check in checks.items()}
+    quantities: dict[str, dict[str, float | None]] = {name: {**each} for name, each in checks.items()}
     if not problems:
-        return Diagnostics(True, quantities)
+        return Diagnostics(True, quantities, thinning=thinning)
     # R-hat settles below its limit only at a few times the least effective sample size.
     factor = int(np.clip(np.ceil(3 * needed / max(ess[worst_ess], 1)), 2, 20))
-    longer = f"gibbs.thin to {factor * gibbs.thinning(len(data.z))}"
+    longer = f"gibbs.thin to {factor * max(thinning)}"
     if length < 5 * MIN_ESS_PER_CHAIN:
         longer = f"gibbs.draws to {max(factor * length, Gibbs.draws)}"
     advice = (
         f"The chains have not converged: {' and '.join(problems)}. Another seed could change the results. "
         f"Raise {longer}, and gibbs.burn_in to {max(factor * gibbs.burn_in, Gibbs.burn_in)}."
     )
-    return Diagnostics(False, quantities, advice)
-
-
-def _check(values: Floats) -> dict[str, float]:
-    from arviz_stats.base import array_stats  # Takes over a second, and plots need only monitored().
-
-    half = values.shape[1] // 2
-    # R-hat needs two chains. The halves of a single one still show drift.
-    several = values if len(values) > 1 else values[0, : 2 * half].reshape(2, half)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rhat = array_stats.rhat(several, method="rank")
-        bulk = array_stats.ess(values, method="bulk")
-        tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
-    # A check that cannot be computed has failed, and JSON holds neither NaN nor infinity.
-    return {
-        "rhat": float(np.nan_to_num(rhat, nan=99.0, posinf=99.0)),
-        "ess_bulk": float(np.nan_to_num(bulk)),
-        "ess_tail": float(np.nan_to_num(tail)),
-    }
+    return Diagnostics(False, quantities, advice, thinning)

@@ -33,12 +33,13 @@ class Diagnostics:
     """Whether a fit converged, and if not, `advice` on the setting to raise.
 
     `quantities` gives `rhat`, `ess_bulk` and `ess_tail` for each monitored quantity (None where the chains
-    are too short to tell). It is empty for EM.
+    are too short to tell). `thinning` gives the sweeps between each chain's draws. Both are empty for EM.
     """
 
     converged: bool
     quantities: dict[str, dict[str, float | None]] = field(default_factory=dict)
     advice: str = ""
+    thinning: list[int] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -57,8 +58,8 @@ class Fit:
 
     def __post_init__(self) -> None:
         if isinstance(self.method, Gibbs):
-            used = replace(self.method, thin=self.method.thinning(len(self.scores.data.z)))
-            object.__setattr__(self, "method", used)
+            thin = max(self.diagnostics.thinning, default=self.method.thinning(len(self.scores.data.z)))
+            object.__setattr__(self, "method", replace(self.method, thin=thin))
 
     @property
     def parameters(self) -> Parameters:

@@ -2,150 +2,153 @@
 
 import json
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gatepipe.fitting.climb import Climb
-from gatepipe.fitting.draws import LOG_LIKELIHOOD, to_z_scale
-from gatepipe.fitting.jumps import Jumps
+from gatepipe.fitting.convergence import is_long_enough
+from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws, to_z_scale
+from gatepipe.fitting.jumps import STRIDE, Jumps
+from gatepipe.fitting.kernels.likelihood import log_likelihood_at
 from gatepipe.fitting.kernels.problem import cut_into_blocks
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
-from gatepipe.fitting.kernels.sweep import DRAW_PARAMETERS, DRAW_STATES, PREPARE, WHOLE_SWEEP, run_sweeps
+from gatepipe.fitting.kernels.sweep import run_sweeps
+from gatepipe.fitting.peaks import SEARCHED, highest_peaks
+from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.preparation import prepare
-from gatepipe.fitting.settings import LARGE, Gibbs
-from gatepipe.fitting.threads import share_blocks
+from gatepipe.fitting.settings import LARGE, Gibbs, most_thinning
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.spec import Model
 
 # Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
 _WORK_PER_CALL = 20_000_000
-_MOST_SWEEPS_PER_CALL = 10_000
+_MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
 _CLIMB_ITERATIONS = 100
-_RECENTRINGS = 4
+# On large data, drawing the states costs many jumps. It is done once in so many sweeps, by the rows.
+_ROWS_PER_SWEEP_SKIPPED, _SWEEPS_PER_DRAW = 2_000, (4, 100)
 
 
 class Chain:
-    """Chain number `index`. Its draws depend neither on `threads` nor on where it is paused."""
+    """Chain number `index`. Its draws do not depend on where it is paused. Chains may share a `setup`."""
 
     def __init__(
-        self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, index: int, threads: int = 1
+        self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, index: int, setup: Setup | None = None
     ) -> None:
-        self.done = 0
-        self._burn_in, self._thin = gibbs.burn_in, gibbs.thinning(len(data.z))
-        self.total = self._burn_in + gibbs.draws * self._thin
-        setup = prepare(data, model)
-        self._data, self._prior = setup.data, setup.prior
-        self._published = gibbs.variant == "published"
-        self._blocks = cut_into_blocks(self._data, pieces=not self._published)
+        rows = len(data.z)
+        self.done, self.thin = 0, 1 if gibbs.adapts else gibbs.thinning(rows)
+        self._most_thin = most_thinning(rows) if gibbs.adapts else self.thin
+        self._setup, self._burn_in, self._index = setup or prepare(data, model), gibbs.burn_in, index
+        self._published, self._large = gibbs.variant == "published", rows > LARGE
+        # The published sampler has no posterior for a jump to keep.
+        self._jumping = self._large and not self._published
         self._rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, index)))
-        self._parameters = setup.start(self._rng)
+        self._parameters = self._setup.start(self._rng)
         self._kept = np.zeros((gibbs.draws, len(self._parameters)))
 
         terms = model.components * (1 if model.signed else 2)
-        self._sweep = new_sweep(self._blocks, terms)
-        self._shares = share_blocks(self._blocks, threads)
-        self._scratch = [new_scratch(self._blocks, terms) for _ in self._shares]
+        self._blocks = cut_into_blocks(self._setup.data, pieces=not self._published)
+        self._work = new_sweep(self._blocks, terms), new_scratch(self._blocks, terms)
 
-        self._large = len(data.z) > LARGE
         self._jumps: Jumps | None = None
-        self._round = Gibbs().thinning(len(data.z))
+        self._fit: float | None = None  # the log-likelihood of the parameters, where a jump has found it
+        self._draw_every = int(np.clip(rows // _ROWS_PER_SWEEP_SKIPPED, *_SWEEPS_PER_DRAW))
         # The surrogate follows the chain through burn-in. To move it later would bias the draws.
-        self._recentre_at = {
-            self._burn_in * step // _RECENTRINGS // self._round * self._round
-            for step in range(_RECENTRINGS + 1)
-        }
+        self._recentre_at = {0, self._burn_in // 2, self._burn_in}
+
+    @property
+    def total(self) -> int:
+        """The sweeps to make, as far as is known."""
+        return self._burn_in + len(self._kept) * self.thin
 
     @property
     def draws(self) -> Floats:
         """The draws kept so far, a row each, on the scale of z."""
-        return to_z_scale(self._kept[: max(self.done - self._burn_in, 0) // self._thin])
+        return to_z_scale(self._kept[: max(self.done - self._burn_in, 0) // self.thin])
 
     @property
     def stride(self) -> int:
         """A number of sweeps that takes a fraction of a second."""
-        return int(np.clip(_WORK_PER_CALL // len(self._blocks.z), 1, _MOST_SWEEPS_PER_CALL))
+        most = _MOST_JUMPS_PER_CALL if self._jumping else _MOST_SWEEPS_PER_CALL
+        return int(np.clip(_WORK_PER_CALL * (10 if self._jumping else 1) // len(self._blocks.z), 1, most))
 
     def advance(self, sweeps: int) -> None:
-        """Run this many more sweeps, or as many as are left."""
+        """Run this many more sweeps, or as many as are left. At the end, the chain may add to its total."""
         stop = min(self.done + sweeps, self.total)
         if self.done == 0 < stop and self._large:
-            self._climb()
+            self._parameters = self._climbed().copy()
         while self.done < stop:
             visited = np.empty((min(stop - self.done, self.stride), len(self._parameters)))
-            # The published sampler has no posterior for a jump to keep.
-            if self._large and not self._published:
-                visited = visited[: self._round - self.done % self._round]
+            if self._jumping:
                 self._sweep_and_jump(visited)
             else:
                 self._sweep_into(visited)
             since_burn_in = self.done + np.arange(1, len(visited) + 1) - self._burn_in
-            keep = (since_burn_in > 0) & (since_burn_in % self._thin == 0)
-            self._kept[since_burn_in[keep] // self._thin - 1] = visited[keep]
+            keep = (since_burn_in > 0) & (since_burn_in % self.thin == 0)
+            self._kept[since_burn_in[keep] // self.thin - 1] = visited[keep]
             self.done += len(visited)
+            if self.done == self.total and self.thin < self._most_thin:
+                own = Draws(self.draws[np.newaxis], self._setup.model.signed)
+                if not is_long_enough(own, self._setup.data):
+                    self.lengthen()
+
+    def lengthen(self) -> None:
+        """Double the sweeps after burn-in, unless at the cap. Every other draw makes room for the new ones."""
+        if self.thin < self._most_thin:
+            self._kept[: len(self._kept) // 2] = self._kept[1::2]
+            self.thin *= 2
 
     def state(self) -> dict[str, NDArray[Any]]:
         """All that `restore` needs, as plain arrays."""
+        jumps = self._jumps
         return {
             "done": np.array(self.done),
+            "thin": np.array(self.thin),
             "parameters": self._parameters.copy(),
             "kept": self._kept.copy(),
-            "centre": self._jumps.centre if self._jumps else np.empty(0),
+            "centre": jumps.centre if jumps else np.empty(0),
+            "pooled": np.array(jumps.surrogate.pooled if jumps else False),
+            "stride": np.array(jumps.stride if jumps else STRIDE),
             "generator": np.array(json.dumps(self._rng.bit_generator.state)),
         }
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        self.done = int(state["done"])
+        self.done, self.thin = int(state["done"]), int(state["thin"])
         self._parameters[:] = state["parameters"]
         self._kept[:] = state["kept"]
         self._rng.bit_generator.state = json.loads(str(state["generator"]))
-        self._jumps = Jumps(self._data, self._prior, state["centre"]) if len(state["centre"]) else None
+        self._jumps = self._fit = None
+        if len(state["centre"]):
+            self._jumps = Jumps(self._setup, state["centre"], bool(state["pooled"]), float(state["stride"]))
 
-    def _climb(self) -> None:
-        climb = Climb(cut_into_blocks(self._data, pieces=False), self._prior, self._parameters)
-        climb.run(_CLIMB_ITERATIONS, least_gain=1e-3)
-        self._parameters = climb.state
+    def _climbed(self) -> Floats:
+        if len(self._blocks.z) <= SEARCHED:
+            return self._setup.climbed(self._rng, self._parameters, _CLIMB_ITERATIONS).state
+        peaks = highest_peaks(self._setup)
+        return peaks[self._index % len(peaks)]
 
     def _sweep_and_jump(self, visited: Floats) -> None:
-        """Up to a round of sweeps. A jump comes before the last sweep of a round."""
-        if self._jumps is None or self.done in self._recentre_at:
-            self._jumps = Jumps(self._data, self._prior, self._parameters)
-        if (self.done + len(visited)) % self._round:
-            self._sweep_into(visited)
-            return
-        self._sweep_into(visited[:-1])
-        jump = self._jumps.propose(self._parameters, self._rng)
-        self._sweep_into(visited[-1:])
-        if jump:
-            self._try_instead(*jump, visited[-1:])
+        """Here a sweep is a jump, which a draw of the states and parameters follows now and then."""
+        for done, row in enumerate(visited[:, np.newaxis], self.done):
+            if self._jumps is None or done in self._recentre_at:
+                stride = self._jumps.stride if self._jumps else STRIDE
+                self._jumps = Jumps(self._setup, self._parameters, stride=stride).in_better_features(
+                    self._rng
+                )
+            self._try(self._jumps.propose(self._parameters, self._rng, done < self._burn_in))
+            if (done + 1) % self._draw_every == 0:
+                self._sweep_into(row)
+            else:
+                row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._fit
 
-    def _try_instead(self, proposal: Floats, needed: float, row: Floats) -> None:
-        """A sweep finds the likelihood on its way, so sweep from the proposal too, and keep one."""
-        unmoved, self._parameters, other = self._parameters, proposal, np.empty_like(row)
-        self._sweep_into(other)
-        if other[0, LOG_LIKELIHOOD] - row[0, LOG_LIKELIHOOD] > needed:
-            row[:] = other
-        else:
-            self._parameters = unmoved
+    def _try(self, jump: tuple[Floats, float] | None) -> None:
+        problem = self._setup.histograms, self._setup.prior
+        if self._fit is None:
+            self._fit = log_likelihood_at(*problem, self._parameters)
+        if jump and (fit := log_likelihood_at(*problem, jump[0])) - self._fit > jump[1]:
+            self._parameters, self._fit = jump[0], fit
 
     def _sweep_into(self, visited: Floats) -> None:
-        if len(self._shares) == 1:
-            self._run(WHOLE_SWEEP, 0, visited)
-        else:
-            self._run_on_threads(visited)
-
-    def _run(self, stages: int, share: int, visited: Floats) -> None:
-        problem = (self._blocks, self._prior, self._published, self._parameters, self._rng)
-        run_sweeps(*problem, self._sweep, self._scratch[share], stages, *self._shares[share], visited)
-
-    def _run_on_threads(self, visited: Floats) -> None:
-        with ThreadPoolExecutor(len(self._shares) - 1) as pool:
-            for row in visited[:, np.newaxis]:
-                self._run(PREPARE, 0, row)
-                others = [pool.submit(self._run, DRAW_STATES, n, row) for n in range(1, len(self._shares))]
-                self._run(DRAW_STATES, 0, row)
-                for other in others:
-                    other.result()
-                self._run(DRAW_PARAMETERS, 0, row)
+        model = self._blocks, self._setup.prior, self._published
+        run_sweeps(*model, self._parameters, self._rng, *self._work, visited)
+        self._fit = None

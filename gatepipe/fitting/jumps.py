@@ -5,35 +5,114 @@ A jump follows them on a cheap surrogate, and is then accepted or refused on the
 poor surrogate can waste time, but cannot bias the draws.
 """
 
+import math
+from copy import copy
+from typing import Self
+
 import numpy as np
 
-from gatepipe.fitting.draws import PI1, PI2, split_components
-from gatepipe.fitting.kernels.hamiltonian import wander
-from gatepipe.fitting.kernels.problem import EDGE, Prior, cut_into_blocks
-from gatepipe.fitting.kernels.surrogate import expand
+from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2, SCALARS, split_components
+from gatepipe.fitting.kernels.hamiltonian import Path, wander
+from gatepipe.fitting.kernels.likelihood import expectations, log_likelihood_at
+from gatepipe.fitting.kernels.problem import EDGE
+from gatepipe.fitting.kernels.surrogate import expand, in_pooled_features
 from gatepipe.fitting.kernels.tallies import MAX_VARIANCE, MIN_WEIGHT
-from gatepipe.model.data import Floats, GroupedData
+from gatepipe.fitting.pilot import Setup
+from gatepipe.model.data import Floats
+
+# A leap's first length, in units of the narrowest posterior sd, and the bounds of its tuning.
+STRIDE, _STRIDES = 0.7, (0.2, 4.0)
+# The longest path, in null standard deviations.
+_REACH = 2.0
+_TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
+import os
+
+HOT = float(os.environ.get("HOT", 0))
+_REACH = float(os.environ.get("REACH", 2))
 
 
 class Jumps:
-    """Proposals from the surrogate that is expanded about `centre`."""
+    """Proposals from the surrogate that is expanded about `centre`, in its within or its pooled features."""
 
-    def __init__(self, data: GroupedData, prior: Prior, centre: Floats) -> None:
-        self.centre = centre.copy()
-        self._prior = prior
-        self._surrogate = expand(cut_into_blocks(data, pieces=False), prior, self.centre)
+    def __init__(self, setup: Setup, centre: Floats, pooled: bool = False, stride: float = STRIDE) -> None:
+        self.centre, self.stride = centre.copy(), stride
+        self._histograms, self._prior = setup.histograms, setup.prior
+        self._least_sds = _least_sds(setup, self.centre)
+        self.surrogate = expand(self._histograms.blocks, self._prior, self.centre)
+        if pooled:
+            self.surrogate = self._pooled().surrogate
 
-    def propose(self, state: Floats, rng: np.random.Generator) -> tuple[Floats, float] | None:
+    def in_better_features(self, rng: np.random.Generator) -> Self:
+        return max((self, self._pooled()), key=lambda jumps: jumps._trial(rng))
+
+    def propose(
+        self, state: Floats, rng: np.random.Generator, tune: bool = False
+    ) -> tuple[Floats, float] | None:
         """A new state, and the least gain in true log-likelihood that accepts it. None is a refusal."""
-        proposal = state.copy()
-        needed = wander(self._surrogate, self._prior, proposal, rng) - rng.standard_exponential()
-        return (proposal, needed) if np.isfinite(needed) and _can_be_swept(proposal) else None
+        proposal, (gain, moved) = self._wander(state, rng)
+        if tune:
+            self.stride = float(np.clip(self.stride * math.exp(0.1 * (moved - _WANTED_MOVES)), *_STRIDES))
+        needed = gain - rng.standard_exponential()
+        return (proposal, needed) if math.isfinite(needed) and _can_be_swept(proposal) else None
+
+    def _wander(self, state: Floats, rng: np.random.Generator) -> tuple[Floats, tuple[float, bool]]:
+        steps, proposal = self.stride * self._least_sds, state.copy()
+        longest = _REACH / steps[SCALARS + self._prior.components]
+        leaps, heat = int(rng.random() * longest) + 1, 1.0
+        if HOT and rng.random() < 0.1:
+            leaps = int(4 * longest)
+            heat = HOT ** (2 * rng.random() / leaps)
+            steps = steps * 0.6
+        total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
+        steps, momentum = steps * (0.5 + rng.random()), rng.standard_normal(len(state))
+        path = Path(leaps, steps, momentum, heat, total_weight, rng.random((4, 2)))
+        return proposal, wander(self._histograms.blocks, self.surrogate, self._prior, proposal, path)
+
+    def _pooled(self) -> Self:
+        other = copy(self)
+        with np.errstate(
+            all="ignore"
+        ):  # At the edge of the parameters it can fail, and then loses the trial.
+            other.surrogate = in_pooled_features(self.surrogate, self._histograms.blocks, self.centre)
+        return other
+
+    def _trial(self, rng: np.random.Generator) -> float:
+        """About how many of a few jumps would move, and be accepted."""
+        state, accepted = self.centre, 0.0
+        fit = log_likelihood_at(self._histograms, self._prior, state)
+        for _ in range(_TRIAL_JUMPS):
+            proposal, (gain, moved) = self._wander(state, rng)
+            if moved and _can_be_swept(proposal):
+                new_fit = log_likelihood_at(self._histograms, self._prior, proposal)
+                accepted += math.exp(-abs(new_fit - fit - gain))
+                state, fit = proposal, new_fit
+        return accepted
+
+
+def _least_sds(setup: Setup, state: Floats) -> Floats:
+    """About the least posterior sd that each coordinate of a path can have; 0 for those that stay."""
+    blocks, prior = setup.histograms.blocks, setup.prior
+    _, tallies, active = expectations(setup.histograms, prior, state)
+    non_nulls, rows = tallies[:, 0].sum(), len(blocks.z)
+    # Groups of one say nothing of pi2.
+    in_company = max(non_nulls - active[blocks.class_sizes == 1].sum(), 0)
+    information = np.full(len(state), np.inf)
+    information[PI1] = blocks.class_offsets[-1] * state[PI1] * (1 - state[PI1])
+    information[PI2] = in_company * (1 - state[PI2])
+    if prior.free_null:
+        information[NULL_MEAN] = np.inf if prior.folded else rows / state[NULL_SD] ** 2
+        information[NULL_SD] = 2 * rows / state[NULL_SD] ** 2
+    weights, means, variances = split_components(information)
+    weights[:], means[:] = non_nulls / 4, non_nulls / 2
+    variances[:] = non_nulls / 4 if prior.free_variance else np.inf
+    return 1 / np.sqrt(4 + information)
 
 
 def _can_be_swept(state: Floats) -> bool:
     weights, _, variances = split_components(state)
     return bool(
-        all(EDGE <= share <= 1 - EDGE for share in state[[PI1, PI2]])
+        EDGE <= state[PI1] <= 1 - EDGE
+        and EDGE <= state[PI2] <= 1 - EDGE
         and weights.min() >= MIN_WEIGHT
         and variances.max() <= MAX_VARIANCE
     )

@@ -1,12 +1,14 @@
 """What a fit starts from, and quick fits with which to choose that."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import as_parameters, to_z_scale
-from gatepipe.fitting.kernels.problem import Prior, cut_into_blocks
+from gatepipe.fitting.kernels.likelihood import Histograms, count_values
+from gatepipe.fitting.kernels.problem import Prior
 from gatepipe.fitting.start import random_start
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import Parameters
@@ -25,14 +27,17 @@ class Setup:
     prior: Prior
     null: tuple[float, float] | None = None
 
+    @cached_property
+    def histograms(self) -> Histograms:
+        return count_values(self.data)
+
     def start(self, rng: np.random.Generator) -> Floats:
         return random_start(self.data, self.model, self.prior, rng, self.null)
 
     def climbed(
         self, rng: np.random.Generator, start: Floats | None = None, iterations: int = _ITERATIONS
     ) -> Climb:
-        blocks = cut_into_blocks(self.data, pieces=False)
-        climb = Climb(blocks, self.prior, self.start(rng) if start is None else start)
+        climb = Climb(self.histograms, self.prior, self.start(rng) if start is None else start)
         climb.run(iterations, _LEAST_GAIN)
         return climb
 

@@ -13,13 +13,13 @@ from gatepipe.fitting.draws import (
     split_components,
     to_standard_scale,
 )
-from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, average_scores
+from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
 from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
 from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
-from gatepipe.model.intervals import Intervals, find_intervals
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
@@ -27,6 +27,8 @@ from gatepipe.model.spec import Model
 AVERAGED_DRAWS = 400
 # Past this size the posterior is so narrow that a quarter of those draws do as well.
 _LARGE = 100_000
+# By default a part is a chain. How the parts differ shows the Monte Carlo error.
+_PARTS = 4
 
 
 def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs, threads: int = 1) -> Scores:
@@ -34,12 +36,23 @@ def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs
         return scores_at(data, posterior_medians(draws), model)
     if model.pi2 == "by_group":
         return scores_at(data, point_estimate(draws), model)
-    count, intervals = AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4, find_intervals(data)
-    if model.alternative == "two-sided" and not intervals:
-        group, within = _average(data, draws.spaced_rows(count), model, threads)
-    else:
-        group, within = average_directed(data, draws.spaced(count), model.alternative, intervals)
-    return Scores(data, point_estimate(draws), model.alternative, group, within)
+    rows = draws.spaced_rows(AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4)
+    intervals, parts = find_intervals(data), np.array_split(rows, min(_PARTS, len(rows)))
+    sums = Sums(np.zeros(data.group_count), np.zeros(data.group_count), np.zeros(len(data.z)))
+    # The Lfdrs of each part's draws, less those of the first, are small enough for half precision.
+    shifts, so_far = np.zeros((len(parts), len(data.z)), np.float16), np.zeros(len(data.z))
+    for number, part in enumerate(parts):
+        if model.alternative == "two-sided" and not intervals:
+            _add(data, part, model, threads, sums)
+        else:
+            add_directed(data, [as_parameters(row, draws.signed) for row in part], model.alternative, sums)
+        before, so_far = so_far, data.spread(sums.inactive) + sums.null_in_active
+        lfdr = (so_far - before) / len(part)
+        if not number:
+            first = lfdr
+        shifts[number] = lfdr - first
+    within = np.minimum(sums.null_in_active / data.spread(sums.active), 1.0)
+    return Scores(data, point_estimate(draws), model.alternative, sums.inactive / len(rows), within, shifts)
 
 
 def posterior_medians(draws: Draws) -> Parameters:
@@ -72,36 +85,22 @@ def _alternative_densities(rows: Floats, signed: bool) -> Floats:
     return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
 
 
-def _average(data: GroupedData, rows: Floats, model: Model, threads: int) -> tuple[Floats, Floats]:
-    blocks, prior, states = (
-        cut_into_blocks(data, pieces=False),
-        flat_prior(data, model),
-        to_standard_scale(rows),
+def _add(data: GroupedData, rows: Floats, model: Model, threads: int, sums: Sums) -> None:
+    blocks = cut_into_blocks(data, pieces=False)
+    problem, shares = (
+        (blocks, flat_prior(data, model), to_standard_scale(rows)),
+        share_blocks(blocks, threads),
     )
-    group, within = np.zeros(data.group_count), np.empty(len(data.z))
-    shares = share_blocks(blocks, threads)
     with ThreadPoolExecutor(len(shares)) as pool:
-        list(
-            pool.map(
-                lambda share: average_scores(blocks, prior, states, share[0], share[1], group, within), shares
-            )
-        )
-    return group, within
+        list(pool.map(lambda share: add_scores(*problem, *share, sums), shares))
 
 
-def average_directed(
-    data: GroupedData, draws: list[Parameters], alternative: str, intervals: Intervals | None = None
-) -> tuple[Floats, Floats]:
-    """The same averages in NumPy, for any alternative and for coarse values."""
-    inactive, active, null_in_active = (
-        np.zeros(data.group_count),
-        np.zeros(data.group_count),
-        np.zeros(len(data.z)),
-    )
+def add_directed(data: GroupedData, draws: list[Parameters], alternative: str, sums: Sums) -> None:
+    """The same sums in NumPy, for any alternative and for coarse values."""
+    intervals, (inactive, active, null_in_active) = find_intervals(data), sums
     for parameters in draws:
         log_odds, within = group_odds_and_within(data, parameters, alternative, intervals)
         chance = np.maximum(expit(log_odds), LEAST_ACTIVE)
         inactive += expit(-log_odds)
         active += chance
         null_in_active += data.spread(chance) * within
-    return inactive / len(draws), np.minimum(null_in_active / data.spread(active), 1.0)

@@ -8,7 +8,7 @@ from gatepipe.model.spec import Model
 
 SEED = 1
 # A sweep's steps shrink as the data grow. Past this size a chain starts by climbing, and then jumps.
-LARGE = 10_000
+LARGE = 8_000
 # An empirical null whose mean is farther than this from 0 may well be the signal.
 FARTHEST_NULL = 1.0
 
@@ -42,8 +42,13 @@ class Gibbs:
         if not isinstance(self.require_convergence, bool):
             raise InputError(f"require_convergence is {self.require_convergence!r}. Set it to true or false.")
 
+    @property
+    def adapts(self) -> bool:
+        """Whether the chains choose their own length. To change any of these three is to choose it."""
+        return (self.burn_in, self.draws, self.thin) == (Gibbs.burn_in, Gibbs.draws, Gibbs.thin)
+
     def thinning(self, hypotheses: int) -> int:
-        """`thin` as a number. Spare components mix slowly, so small data get the sweeps they can afford."""
+        """`thin` for chains of fixed length. Spare components mix slowly, and small data can afford more."""
         return min(max(2_000_000 // hypotheses, 2), 25) if self.thin == "auto" else int(self.thin)
 
 
@@ -62,6 +67,11 @@ class EM:
         check_count("starts", self.starts, 1)
         check_count("max_iterations", self.max_iterations, 1)
         check_positive("tolerance", self.tolerance)
+
+
+def most_thinning(hypotheses: int) -> int:
+    """The cap on chains that choose their own length."""
+    return 128 if hypotheses <= 50_000 else 32
 
 
 def check_seed(seed: object) -> None:

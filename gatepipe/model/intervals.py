@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from gatepipe.model.data import FEWEST_HYPOTHESES, Bools, Floats, GroupedData, Ints
+from gatepipe.model.memo import remembered
 
 # The z of the smallest positive double, 5e-324, is just under this.
 Z_OF_ZERO_P = 38.5
@@ -48,6 +49,7 @@ def normal_mass(low: Floats, high: Floats, mean: Floats, sd: Floats) -> Floats:
     return ndtr(np.where(upper, -start, end)) - ndtr(np.where(upper, -end, start))
 
 
+@remembered
 def find_intervals(data: GroupedData) -> Intervals | None:
     """Every value's interval if the p-values lie on a grid; the smallest one's if they only have a floor."""
     size = np.minimum(np.abs(data.z), Z_OF_ZERO_P)

@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.special import ndtr
 
-from gatepipe.model.data import Floats
+from gatepipe.model.data import Bools, Floats
+from gatepipe.model.memo import remembered
 from gatepipe.model.scores import Scores
 
 
+@remembered
 def p_values(scores: Scores) -> Floats:
     standard = (scores.data.z - scores.parameters.null_mean) / scores.parameters.null_sd
     return scores.data.if_unsigned(scores.alternative, 1.0, tail_areas(standard, scores.alternative))
@@ -16,6 +18,12 @@ def tail_areas(standard: Floats, alternative: str) -> Floats:
     if alternative == "two-sided":
         return 2 * ndtr(-np.abs(standard))
     return ndtr(-standard if alternative == "greater" else standard)
+
+
+def bh_rejects(p: Floats, level: float) -> Bools:
+    """The same as bh_adjusted(p) <= level, with only the small values sorted."""
+    small = np.sort(p[p <= level])
+    return p <= small[small * (len(p) / np.arange(1, len(small) + 1)) <= level].max(initial=-1.0)
 
 
 def bh_adjusted(p: Floats) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
@@ -36,6 +37,8 @@ class Scores:
     alternative: str
     group: Floats
     within: Floats
+    # If averaged over draws: the overall Lfdrs from each of a few parts of them, less the first part's.
+    shifts: NDArray[np.float16] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "within", self.data.if_unsigned(self.alternative, 1.0, self.within))
@@ -99,19 +102,22 @@ class Scores:
 def running_means(values: Floats) -> Floats:
     """For each value, the mean of all that are no larger, along the last axis. Ties share one mean."""
     order = np.argsort(values, axis=-1)
-    ordered = np.take_along_axis(values, order, axis=-1)
-    means = np.cumsum(ordered, axis=-1) / np.arange(1, values.shape[-1] + 1)
-    # Rounding must not lift the mean of equal values above them, nor let the means fall.
-    means = np.maximum.accumulate(np.minimum(means, ordered), axis=-1)
-    means[..., :-1][ordered[..., :-1] == ordered[..., 1:]] = np.inf
-    means = np.minimum.accumulate(means[..., ::-1], axis=-1)[..., ::-1]
-    result = np.empty_like(means)
-    np.put_along_axis(result, order, means, axis=-1)
+    result = np.empty_like(values)
+    np.put_along_axis(result, order, means_of_sorted(np.take_along_axis(values, order, axis=-1)), axis=-1)
     return result
 
 
+def means_of_sorted(ordered: Floats) -> Floats:
+    means = np.cumsum(ordered, axis=-1) / np.arange(1, ordered.shape[-1] + 1)
+    # Rounding must not lift the mean of equal values above them, nor let the means fall.
+    means = np.maximum.accumulate(np.minimum(means, ordered), axis=-1)
+    means[..., :-1][ordered[..., :-1] == ordered[..., 1:]] = np.inf
+    return np.minimum.accumulate(means[..., ::-1], axis=-1)[..., ::-1]
+
+
 def expit(x: Floats) -> Floats:
-    return np.exp(-np.logaddexp(0, -x))
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-x))
 
 
 def score(

@@ -30,11 +30,11 @@ def say(line: str) -> None:
         sys.stderr.flush()
 
 
-def show_progress(label: str, steps: Iterator[int], total: int) -> None:
+def show_progress(label: str, steps: Iterator[tuple[int, int]]) -> None:
     """A line now and then. Jobs share a terminal or write to a log, so a redrawn bar will not do."""
-    first = next(steps, total)
+    first, _ = next(steps, (0, 0))
     started = shown = time.monotonic()
-    for done in steps:
+    for done, total in steps:
         if (now := time.monotonic()) - shown >= _PROGRESS_SECONDS:
             shown, seconds = now, (now - started) * (total - done) / (done - first)
             left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"

@@ -10,7 +10,7 @@ import numpy as np
 from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import Bools, Floats, GroupedData, Layout
 from gatepipe.model.messages import InputError
-from gatepipe.model.scores import Scores, running_means
+from gatepipe.model.scores import Scores, means_of_sorted, running_means
 from gatepipe.procedures.decisions import Gate1Decisions, Gate2Decisions
 from gatepipe.procedures.settings import ALPHA, Levels
 
@@ -141,7 +141,8 @@ def reject_within(scores: Scores, means: Floats, groups: Bools, alpha: float) ->
 
 def step_up(lfdr: Floats, level: float) -> Bools:
     """The largest set of smallest Lfdrs, ties kept together, whose mean is at most `level`."""
-    return running_means(lfdr) <= level
+    ordered = np.sort(lfdr[lfdr <= 1])
+    return lfdr <= ordered[means_of_sorted(ordered) <= level].max(initial=-1.0)
 
 
 def within_group_means(scores: Scores, allowed: Bools) -> Floats:

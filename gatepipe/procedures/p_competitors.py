@@ -3,7 +3,8 @@
 import numpy as np
 
 from gatepipe.model.data import Bools, Floats, Layout
-from gatepipe.model.p_values import bh_adjusted, p_values
+from gatepipe.model.memo import remembered
+from gatepipe.model.p_values import bh_adjusted, bh_rejects, p_values
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.gate import select_groups
@@ -17,41 +18,48 @@ def bh_adjusted_within(layout: Layout, p: Floats) -> Floats:
     return adjusted
 
 
+@remembered
+def _adjusted_within(scores: Scores) -> Floats:
+    return bh_adjusted_within(scores.data, p_values(scores))
+
+
 def bh(scores: Scores, levels: Levels) -> Decisions:
     """Benjamini and Hochberg (1995)."""
-    return Decisions(scores.data, (bh_adjusted(p_values(scores)) <= levels.alpha) & scores.eligible)
+    return Decisions(scores.data, bh_rejects(p_values(scores), levels.alpha) & scores.eligible)
 
 
 def gbh_tst(scores: Scores, levels: Levels) -> Decisions:
     """Group BH of Hu, Zhao and Zhou (2010), with the two-stage estimate of each group's null share."""
-    p = p_values(scores)
-    kept = bh_adjusted_within(scores.data, p) > levels.alpha / (1 + levels.alpha)
-    return _group_bh(scores, p, scores.data.sum(kept) / scores.data.sizes, levels.alpha)
+    kept = _adjusted_within(scores) > levels.alpha / (1 + levels.alpha)
+    return _group_bh(scores, scores.data.sum(kept) / scores.data.sizes, levels.alpha)
 
 
 def gbh_lsl(scores: Scores, levels: Levels) -> Decisions:
     """Group BH with the least-slope estimate."""
-    p = p_values(scores)
-    null_share = np.concatenate([_least_slope(np.sort(rows)) for (rows,) in scores.data.matrices(p)])
-    return _group_bh(scores, p, null_share, levels.alpha)
+    return _group_bh(scores, _least_slopes(scores), levels.alpha)
 
 
 def bb(scores: Scores, levels: Levels) -> Decisions:
     """Benjamini and Bogomolov's correction, on the groups that GATE 2 selects."""
-    adjusted = bh_adjusted_within(scores.data, p_values(scores))
+    adjusted = _adjusted_within(scores)
     return reject_in_selected(scores, adjusted, select_groups(scores, levels), levels.alpha)
 
 
 def bb_simes(scores: Scores, levels: Levels) -> Decisions:
     """Benjamini and Bogomolov (2014): groups are selected by BH on their Simes p-values."""
-    adjusted = bh_adjusted_within(scores.data, p_values(scores))
-    groups = bh_adjusted(scores.data.min(adjusted)) <= levels.alpha
+    adjusted = _adjusted_within(scores)
+    groups = bh_rejects(scores.data.min(adjusted), levels.alpha)
     return reject_in_selected(scores, adjusted, groups, levels.alpha)
 
 
 def reject_in_selected(scores: Scores, adjusted: Floats, groups: Bools, alpha: float) -> Decisions:
     chosen = scores.data.spread(groups) & (adjusted <= alpha * groups.mean()) & scores.eligible
     return Decisions(scores.data, chosen, groups)
+
+
+@remembered
+def _least_slopes(scores: Scores) -> Floats:
+    return np.concatenate([_least_slope(np.sort(rows)) for (rows,) in scores.data.matrices(p_values(scores))])
 
 
 def _least_slope(ordered: Floats) -> Floats:
@@ -64,10 +72,10 @@ def _least_slope(ordered: Floats) -> Floats:
     return np.minimum((np.floor(slopes[np.arange(len(slopes)), rises.argmax(axis=1)]) + 1) / size, 1.0)
 
 
-def _group_bh(scores: Scores, p: Floats, null_share: Floats, alpha: float) -> Decisions:
-    share = scores.data.spread(null_share)
+def _group_bh(scores: Scores, null_share: Floats, alpha: float) -> Decisions:
+    p, share = p_values(scores), scores.data.spread(null_share)
     open_rows = share < 1
     if not open_rows.any():
         return Decisions(scores.data, open_rows)
     weighted = np.divide(p * share, 1 - share, out=np.full(len(p), np.inf), where=open_rows)
-    return Decisions(scores.data, (bh_adjusted(weighted) <= alpha / (1 - share.mean())) & scores.eligible)
+    return Decisions(scores.data, bh_rejects(weighted, alpha / (1 - share.mean())) & scores.eligible)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from gatepipe.fitting.chains import Chains
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.store.arrays import read_arrays, write_arrays
 from gatepipe.store.staging import staged
@@ -14,8 +15,8 @@ from gatepipe.store.versions import DamagedFileError
 CHECKPOINT_SECONDS = 5.0
 
 
-def sweeps_done(chain: Chain, checkpoint: Path, key: str) -> Iterator[int]:
-    """Advance the chain to its end. Only a checkpoint with the same key is resumed."""
+def sweeps_done(chain: Chain | Chains, checkpoint: Path, key: str) -> Iterator[tuple[int, int]]:
+    """Advance to the end, giving the sweeps done and planned. Only a checkpoint with the same key is resumed."""
     # Starting again gives the same draws, so a missing or damaged checkpoint only costs time.
     with suppress(DamagedFileError):
         state, header = read_arrays(checkpoint)
@@ -25,7 +26,7 @@ def sweeps_done(chain: Chain, checkpoint: Path, key: str) -> Iterator[int]:
     chain.advance(1)  # may compile the sampler, which must not count in an estimate of the time left
     saved = time.monotonic()
     while chain.done < chain.total:
-        yield chain.done
+        yield chain.done, chain.total
         chain.advance(chain.stride)
         if time.monotonic() - saved >= CHECKPOINT_SECONDS:
             with staged([checkpoint], checkpoint) as (stand_in,):

@@ -43,7 +43,9 @@ def read_grouped(path: Path, groups: pd.Series | None = None) -> tuple[GroupedDa
 
 
 def write_scores(path: Path, scores: Scores, **header: Any) -> None:
-    arrays = {"group": scores.group, "within": scores.within}
+    arrays: dict[str, Any] = {"group": scores.group, "within": scores.within}
+    if scores.shifts is not None:
+        arrays["shifts"] = scores.shifts
     write_arrays(
         path, arrays, parameters=scores.parameters.as_dict(), alternative=scores.alternative, **header
     )

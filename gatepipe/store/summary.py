@@ -12,7 +12,7 @@ from gatepipe.model.messages import InputError
 from gatepipe.result import Result
 from gatepipe.store.versions import FORMAT_VERSION
 
-_LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "numba", "pyarrow", "arviz-stats", "matplotlib")
+_LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "numba", "pyarrow", "matplotlib")
 
 
 def write_summary(path: Path, result: Result, sha256: str, config: dict[str, Any]) -> None:

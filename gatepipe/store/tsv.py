@@ -22,7 +22,14 @@ def write_tsv(path: Path, frame: pd.DataFrame) -> None:
             rows = frame.iloc[start : start + _ROWS_AT_ONCE]
             cells = [_as_text(pa.array(rows[name], from_pandas=True)) for name in rows]
             lines = pc.binary_join_element_wise(*cells, "\t", null_handling="replace")
-            file.write("\n".join(lines.to_pylist()).encode() + b"\n")
+            file.writelines([joined(lines, "\n"), b"\n"])
+
+
+def joined(texts: pa.Array, separator: str) -> memoryview:
+    """As UTF-8, with no Python string made on the way."""
+    texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+    as_one_list = pa.LargeListArray.from_arrays([0, len(texts)], texts)
+    return memoryview(pc.binary_join(as_one_list, pa.scalar(separator, texts.type))[0].as_buffer())
 
 
 def read_tsv(path: Path) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from gatepipe.fitting.driver import sample
 from gatepipe.fitting.em import maximize
 from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.posterior import posterior_scores
+from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.data import Floats, GroupedData, Ints
 from gatepipe.model.parameters import Parameters
@@ -115,9 +116,9 @@ def _guarded(main: Scores | str, em: Scores | str, model: Model) -> dict[str, Sc
 
 def _fitted_scores(data: GroupedData, model: Model, method: Gibbs | EM, seed: int) -> Scores:
     if isinstance(method, EM):
-        scores = scores_at(data, maximize(data, model, method, seed)[0], model)
+        scores = scores_at(data, maximize(prepare(data, model), method, seed)[0], model)
     else:
-        scores = posterior_scores(data, sample(data, model, method, seed, threads=1), model, method)
+        scores = posterior_scores(data, sample(data, model, method, seed, threads=1).draws, model, method)
     if not np.isfinite(scores.overall).all():
         raise FloatingPointError("some scores are not finite")
     return scores

@@ -7,7 +7,7 @@ from gatepipe.pipeline import closing, terminal
 def test_progress_is_a_line_now_and_then(monkeypatch, capsys):
     clock = iter([0, 5, 20, 25, 400])
     monkeypatch.setattr(terminal, "time", SimpleNamespace(monotonic=clock.__next__))
-    terminal.show_progress("a, chain 1", iter([100, 105, 120, 125, 980]), total=1000)
+    terminal.show_progress("a, chain 1", ((done, 1000) for done in [100, 105, 120, 125, 980]))
     assert capsys.readouterr().err.splitlines() == [
         "gatepipe: a, chain 1: 12%, about 15 min left",
         "gatepipe: a, chain 1: 98%, about 9 s left",

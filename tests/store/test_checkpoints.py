@@ -18,7 +18,7 @@ def run(tmp_path, monkeypatch):
     def run_chain(seed=1, stop_at=100, file="checkpoint.npz"):
         """The sweep that the chain began at, and its draws unless it was stopped."""
         chain, seen = Chain(data, gp.Model(), gibbs, seed, 0), []
-        for done in checkpoints.sweeps_done(chain, tmp_path / file, key=str(seed)):
+        for done, _ in checkpoints.sweeps_done(chain, tmp_path / file, key=str(seed)):
             seen.append(done)
             if done >= stop_at:
                 return seen[0] - 1, None

@@ -71,7 +71,6 @@ rule gibbs_chain:
         in_outdir("{name}/logs/gibbs_chain_{chain}.benchmark.tsv")
     conda:
         GATEPIPE_ENV
-    threads: threads_for_rows
     resources:
         **sized_for("gibbs_chain"),
     params:
@@ -87,7 +86,7 @@ rule gibbs_chain:
 
 
 rule converge:
-    """Gather the chains, and check R-hat and the effective sample size."""
+    """Gather the chains, check R-hat and the effective sample size, and if need be run them on."""
     input:
         grouped=GROUPED,
         chains=lambda wildcards: outdir_files(
@@ -102,6 +101,7 @@ rule converge:
         "decide"
     conda:
         GATEPIPE_ENV
+    threads: threads_for_rows
     resources:
         **sized_for("converge"),
     params:

@@ -1,16 +1,17 @@
-"""Posterior probabilities at given parameters, many times over: for averaged scores and for EM."""
+"""Posterior probabilities at given parameters, many times over, for averaged scores."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
+from gatepipe.fitting.draws import PI2
+from gatepipe.fitting.kernels.jit import compiled, entry_point
 from gatepipe.fitting.kernels.odds import (
     CAPPED_ODDS,
     fill_log_lambdas,
     fill_odds,
     fill_quadratics,
-    log_chance_all_inactive,
     rescale,
     term_count,
     uncap,
@@ -26,52 +27,40 @@ LEAST_ACTIVE = 1e-150
 _LIFTED_EXPONENT = -100.0
 
 
+class Sums(NamedTuple):
+    """Chances, summed over draws."""
+
+    inactive: Floats  # by group
+    active: Floats  # by group
+    null_in_active: Floats  # by hypothesis
+
+
 @entry_point
-def average_scores(
-    blocks: Blocks, prior: Prior, states: Floats, first: int, stop: int, group: Floats, within: Floats
-) -> None:
-    """For these blocks, the mean Lfdr of each group, and Lfdrs within that make the overall ones means."""
+def add_scores(blocks: Blocks, prior: Prior, states: Floats, first: int, stop: int, sums: Sums) -> None:
+    """For these blocks, add the chances under each of the states to the sums."""
     quadratics = np.empty((len(states), term_count(prior), 3))
     log_lambdas = np.empty((len(states), len(blocks.class_sizes)))
     for draw in range(len(states)):
-        fill_quadratics(states[draw], prior, quadratics[draw])
+        fill_quadratics(states[draw], states[draw, PI2], prior, quadratics[draw])
         fill_log_lambdas(states[draw], blocks.class_sizes, log_lambdas[draw])
     odds, work = np.zeros((term_count(prior) + 1, blocks.longest)), np.empty((_ROWS, blocks.longest))
 
     for block in range(first, stop):
         low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
         start, end = blocks.unit_offsets[low], blocks.unit_offsets[high]
-        sums, active = np.zeros(end - start), np.zeros(high - low)
+        nulls = sums.null_in_active[start:end]
         for draw in range(len(states)):
             _posterior(blocks, block, states[draw], quadratics[draw], log_lambdas[draw], odds, work)
             for j in range(end - start):
-                sums[j] += work[_WITHIN, j]
+                nulls[j] += work[_WITHIN, j]
             for unit in range(high - low):
-                active[unit] += work[_ACTIVE, unit]
-                group[low + unit] += work[_INACTIVE, unit]
+                sums.active[low + unit] += work[_ACTIVE, unit]
+                sums.inactive[low + unit] += work[_INACTIVE, unit]
         for unit in range(low, high):
-            group[unit] /= len(states)
-            for j in range(blocks.unit_offsets[unit], blocks.unit_offsets[unit + 1]):
+            for j in range(blocks.unit_offsets[unit] + 1, blocks.unit_offsets[unit + 1]):
                 # Rounding differs by place, and tied z must stay tied.
-                tied = j > blocks.unit_offsets[unit] and blocks.z[j] == blocks.z[j - 1]
-                within[j] = within[j - 1] if tied else min(sums[j - start] / active[unit - low], 1.0)
-
-
-@compiled
-def expected_tallies(blocks: Blocks, prior: Prior, state: Floats, tallies: Floats, active: Floats) -> float:
-    """Add to the tallies by term and the active groups by size class. Returns the log-likelihood."""
-    quadratics, log_lambdas = np.empty((len(tallies), 3)), np.empty(len(active))
-    fill_quadratics(state, prior, quadratics)
-    fill_log_lambdas(state, blocks.class_sizes, log_lambdas)
-    odds, work = np.zeros((len(tallies) + 1, blocks.longest)), np.empty((_ROWS, blocks.longest))
-    total = 0.0
-    for block in range(len(blocks.block_offsets) - 1):
-        total += _posterior(blocks, block, state, quadratics, log_lambdas, odds, work)
-        low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
-        for unit in range(low, high):
-            active[blocks.unit_classes[unit]] += work[_ACTIVE, unit - low]
-        _tally(blocks.unit_offsets[high] - blocks.unit_offsets[low], odds, work, tallies)
-    return total + log_chance_all_inactive(blocks, state, prior)
+                if blocks.z[j] == blocks.z[j - 1]:
+                    nulls[j - start] = nulls[j - start - 1]
 
 
 @compiled
@@ -83,11 +72,11 @@ def _posterior(
     log_lambdas: Floats,
     odds: Floats,
     work: Floats,
-) -> float:
-    """Fill the working rows for one block. Returns its sum of log(1 + lambda P).
+) -> None:
+    """Fill the working rows for one block.
 
-    _WITHIN and _NON_NULL end as the chances that the group is active and the member null, or non-null.
-    They are built from the chance of a non-null before and after each member, which cannot overflow.
+    _WITHIN ends as the chance that the group is active and the member null.
+    It is built from the chance of a non-null before and after each member, which cannot overflow.
     """
     low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
     base = blocks.unit_offsets[low]
@@ -98,7 +87,6 @@ def _posterior(
         null[j] = 1 / (1 + top[j])
         non_null[j] = top[j] * null[j]
 
-    total = 0.0
     for unit in range(low, high):
         start, end = blocks.unit_offsets[unit] - base, blocks.unit_offsets[unit + 1] - base
         log_odds, product, any_so_far = log_lambdas[blocks.unit_classes[unit]], 1.0, 0.0
@@ -125,27 +113,9 @@ def _posterior(
         likelier, rarer = 1 / (1 + smaller), smaller / (1 + smaller)
         active = likelier if log_odds > 0 else max(rarer, LEAST_ACTIVE)
         work[_ACTIVE, unit - low], work[_INACTIVE, unit - low] = active, rarer if log_odds > 0 else likelier
-        total += max(log_odds, 0.0) + math.log(1 + smaller)
 
         scale, any_after = active / any_so_far, 0.0
         for j in range(end - 1, start - 1, -1):
             place = np.uint64(j)
             within[place] = null[place] * ((before[place] + any_after * (1 - before[place])) * scale)
             any_after = any_after * null[place] + non_null[place]
-            non_null[place] *= scale
-    return total
-
-
-@summing
-def _tally(length: int, odds: Floats, work: Floats, tallies: Floats) -> None:
-    standard, non_null, top = work[_STANDARD], work[_NON_NULL], odds[len(tallies)]
-    for term in range(len(tallies)):
-        count, total, squares = 0.0, 0.0, 0.0
-        for j in range(length):
-            share = non_null[j] * ((odds[term + 1, j] - odds[term, j]) / top[j])
-            count += share
-            total += share * standard[j]
-            squares += share * standard[j] * standard[j]
-        tallies[term, 0] += count
-        tallies[term, 1] += total
-        tallies[term, 2] += squares

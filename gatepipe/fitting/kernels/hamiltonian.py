@@ -1,7 +1,7 @@
 """Long moves of the parameters on the surrogate's posterior, by Hamiltonian Monte Carlo.
 
 A *point* has a state's layout, with each parameter mapped to the whole line: logits for pi1 and pi2, logs
-of unnormalised weights, and for means and variances their distance from the model's limits.
+of unnormalised weights, and for means, variances and the null's sd their distance from the model's limits.
 """
 
 import math
@@ -9,28 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gatepipe.fitting.draws import PI1, PI2, SCALARS
+from gatepipe.fitting.draws import LOG_LIKELIHOOD, NULL_MEAN, NULL_SD, PI1, PI2, SCALARS
+from gatepipe.fitting.kernels.curve import Curve, fill_curve, new_curve
 from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
-from gatepipe.fitting.kernels.odds import softplus
-from gatepipe.fitting.kernels.problem import Prior
+from gatepipe.fitting.kernels.odds import softplus, standard_totals
+from gatepipe.fitting.kernels.problem import Blocks, Prior
 from gatepipe.fitting.kernels.surrogate import (
+    CLUSTERING,
     LOG_NULL_SHARE,
     LOGIT_PI1,
-    Curve,
+    SHARE_WITHIN,
     Surrogate,
-    fill_curve,
-    new_curve,
     quadratic,
 )
 from gatepipe.model.data import Floats
 
-# A move is a path, or a flip that sends one mean across the null, which no path can do.
-_MOVES, _PATH_SHARE = 20, 0.2
-# A step in units of the narrowest posterior sd, and a longest path in those of the null's sd.
-_STEP, _REACH = 0.5, 2.0
-
 
 class _Target(NamedTuple):
+    blocks: Blocks
     surrogate: Surrogate
     prior: Prior
     curve: Curve
@@ -39,67 +35,75 @@ class _Target(NamedTuple):
     by_feature: Floats
 
 
+class Path(NamedTuple):
+    """All that is random in a move. To hand a generator to compiled code takes as long as a short path."""
+
+    leaps: int
+    steps: Floats  # a leap's length along each coordinate
+    momentum: Floats
+    heat: float  # the momentum's growth at each leap of the first half, which the second takes back
+    total_weight: float
+    uniforms: Floats  # for each of the four moves, one to choose a component and one to accept
+
+
 @entry_point
-def wander(surrogate: Surrogate, prior: Prior, state: Floats, rng: np.random.Generator) -> float:
-    """Move the state reversibly under the surrogate. Returns the gain in its log-likelihood."""
-    count, size = prior.components, len(state)
-    curve = new_curve(len(surrogate.knots), prior)
-    target = _Target(surrogate, prior, curve, state, np.empty(count), np.empty(len(surrogate.slope)))
-    point, trial, gradient, momentum = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    _to_point(target, point, rng.standard_gamma(count * prior.weights))
-    speeds = _speeds(surrogate, prior, size)
-    longest = int(_REACH / (_STEP * speeds[SCALARS + count])) + 1
+def wander(
+    blocks: Blocks, surrogate: Surrogate, prior: Prior, state: Floats, path: Path
+) -> tuple[float, bool]:
+    """Move the state reversibly under the surrogate. Returns the gain in that, and if the path was taken.
+
+    Before and after the path, a mean may flip across the null, which no path can do.
+    """
+    count, size, steps, momentum = prior.components, len(state), path.steps, path.momentum
+    curve, by_feature = new_curve(len(surrogate.knots), prior), np.empty(len(surrogate.slope))
+    target = _Target(blocks, surrogate, prior, curve, state, np.empty(count), by_feature)
+    point, trial, gradient = np.empty(size), np.empty(size), np.empty(size)
+    gradient.fill(0.0)
+    _to_point(target, point, path.total_weight)
 
     start = fit = density = np.nan
-    for move in range(-1, _MOVES):
-        # The first move only evaluates the point. Later ones are picked at random, to be reversible.
-        flip = int(rng.random() * count) if move >= 0 and rng.random() > _PATH_SHARE else -1
-        steps = int(rng.random() * longest) + 1 if move >= 0 and flip < 0 else 0
-        length, energy = _STEP * (0.5 + rng.random()), 0.0
+    moved = False
+    for move in range(4):  # The first only evaluates the point.
+        flip = int(path.uniforms[move, 0] * count) if move % 2 else -1
+        leaps, energy = path.leaps if move == 2 else 0, 0.0
         if flip >= 0:
             target.signs[flip] *= -1
         for i in range(size):
-            trial[i], momentum[i] = point[i], rng.standard_normal()
+            trial[i] = point[i]
             energy += momentum[i] ** 2 / 2
-        for leap in range(steps + 1):
+        for leap in range(leaps + 1):
             new_fit, log_prior = _evaluate(target, trial, gradient)
-            kick = length * ((leap > 0) + (leap < steps)) / 2
+            boost = path.heat if 2 * leap < leaps else 1 / path.heat if 2 * leap > leaps else 1.0
             for i in range(size):
-                momentum[i] += kick * speeds[i] * gradient[i]
-                trial[i] += length * speeds[i] * momentum[i] if leap < steps else 0.0
+                if leap > 0:
+                    momentum[i] += steps[i] * gradient[i] / 2
+                momentum[i] *= boost
+                if leap < leaps:
+                    momentum[i] += steps[i] * gradient[i] / 2
+                    trial[i] += steps[i] * momentum[i]
         for i in range(size):
             energy -= momentum[i] ** 2 / 2
-        if move < 0 or math.log(rng.random()) < new_fit + log_prior - density + energy:
+        if move == 0 or math.log(path.uniforms[move, 1]) < new_fit + log_prior - density + energy:
             fit, density = new_fit, new_fit + log_prior
-            start = fit if move < 0 else start
+            start, moved = fit if move == 0 else start, moved or move == 2
             for i in range(size):
                 point[i] = trial[i]
         elif flip >= 0:
             target.signs[flip] *= -1
+        # A path that ran off to infinity must not spoil the flip after it.
+        if move == 2:
+            momentum.fill(0.0)
     _to_state(target, point)
-    return fit - start
-
-
-@compiled
-def _speeds(surrogate: Surrogate, prior: Prior, size: int) -> Floats:
-    """About the least posterior sd that each coordinate can have; 0 for those that stay."""
-    pi1, pi2 = _expit(surrogate.centre[LOGIT_PI1]), -math.expm1(surrogate.centre[LOG_NULL_SHARE])
-    non_nulls = max(surrogate.active_members * pi2, surrogate.slope[LOGIT_PI1])
-    speeds, count = np.zeros(size), prior.components
-    speeds[PI1] = 1 / math.sqrt(4 + surrogate.groups * pi1 * (1 - pi1))
-    speeds[PI2] = 1 / math.sqrt(4 + non_nulls * (1 - pi2))
-    for k in range(SCALARS, SCALARS + count):
-        speeds[k] = 1 / math.sqrt(4 + non_nulls / 4)
-        speeds[k + count] = 1 / math.sqrt(4 + non_nulls / 2)
-        speeds[k + 2 * count] = 1 / math.sqrt(4 + non_nulls / 4) if prior.free_variance else 0.0
-    return speeds
+    return fit - start, moved
 
 
 @compiled
 def _to_point(target: _Target, point: Floats, total_weight: float) -> None:
     state, prior, count = target.state, target.prior, target.prior.components
-    for share in (PI1, PI2):
+    point[LOG_LIKELIHOOD] = 0.0
+    for share in range(PI1, PI2 + 1):
         point[share] = math.log(state[share] / (1 - state[share]))
+    point[NULL_MEAN], point[NULL_SD] = state[NULL_MEAN], state[NULL_SD] - prior.min_null_sd
     for k in range(SCALARS, SCALARS + count):
         point[k] = math.log(state[k] * total_weight)
         target.signs[k - SCALARS] = math.copysign(1.0, state[k + count])
@@ -113,6 +117,8 @@ def _to_state(target: _Target, point: Floats) -> float:
     """Returns the sum of the unnormalised weights."""
     state, prior, count, total_weight = target.state, target.prior, target.prior.components, 0.0
     state[PI1], state[PI2] = _expit(point[PI1]), _expit(point[PI2])
+    if prior.free_null:
+        state[NULL_MEAN], state[NULL_SD] = point[NULL_MEAN], prior.min_null_sd + abs(point[NULL_SD])
     for k in range(SCALARS, SCALARS + count):
         state[k] = math.exp(point[k])
         total_weight += state[k]
@@ -127,14 +133,28 @@ def _to_state(target: _Target, point: Floats) -> float:
 @compiled
 def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, float]:
     """The surrogate's log-likelihood and the point's log prior, with the gradient of their sum."""
-    surrogate, prior, curve, state, signs, by_feature = target
-    total_weight, count = _to_state(target, point), prior.components
-    pi1, pi2 = state[PI1], state[PI2]
-    fill_curve(surrogate.knots, state, prior, curve)
-    fit = quadratic(surrogate, curve.features, by_feature) + surrogate.groups * math.log1p(-pi1)
-    log_prior = prior.pi1_a * point[PI1] + (prior.pi1_a + prior.pi1_b) * math.log1p(-pi1)
-    log_prior += prior.pi2_a * point[PI2] + (prior.pi2_a + prior.pi2_b) * math.log1p(-pi2) - total_weight
+    blocks, surrogate, prior, curve, state, signs, by_feature = target
+    total_weight, count, knots = _to_state(target, point), prior.components, len(surrogate.knots)
+    pi1, pi2, groups = state[PI1], state[PI2], blocks.class_offsets[-1]
+    log_inactive, log_null, size = math.log1p(-pi1), math.log1p(-pi2), len(blocks.z) / groups
+    any_non_null = -math.expm1(size * log_null)
+    share = pi1 * pi2 / any_non_null if surrogate.pooled else pi2
+    fill_curve(surrogate.knots, state, share, prior, curve)
+    features = curve.values
+    if surrogate.pooled:
+        shift = math.log1p(-share)
+        for i in range(knots):
+            features[i] += shift
+        features[CLUSTERING], features[SHARE_WITHIN], fit = pi2 / share, pi2, 0.0
+    else:
+        features[LOGIT_PI1], features[LOG_NULL_SHARE], fit = point[PI1], log_null, groups * log_inactive
+    fit += quadratic(surrogate, features, by_feature)
+    log_prior = prior.pi1_a * point[PI1] + (prior.pi1_a + prior.pi1_b) * log_inactive
+    log_prior += prior.pi2_a * point[PI2] + (prior.pi2_a + prior.pi2_b) * log_null - total_weight
 
+    rows, (by_shift, by_scale) = len(blocks.z), standard_totals(blocks, state)
+    if prior.free_null:
+        fit -= rows * math.log(state[NULL_SD]) + by_scale / 2
     non_nulls = 0.0
     for k in range(SCALARS, SCALARS + count):
         mean, variance = state[k + count], state[k + 2 * count]
@@ -144,6 +164,8 @@ def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, 
             moments = _moments(curve.shares[term], by_feature, curve.standard, side, mean)
             members, offsets, squares = members + moments[0], offsets + moments[1], squares + moments[2]
         non_nulls += members
+        by_shift += offsets / variance - offsets - mean * members
+        by_scale += (squares + mean * offsets) / variance - squares - mean * (2 * offsets + mean * members)
         gradient[k] = members + prior.weights - state[k] * total_weight
         stretch = _expit(point[k + count])
         by_mean = offsets / variance - mean / prior.mean_variance
@@ -156,8 +178,26 @@ def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, 
             log_prior += point[k + 2 * count] - shape * math.log(variance) - scale / variance
     for k in range(SCALARS, SCALARS + count):
         gradient[k] -= state[k] * non_nulls
-    gradient[PI1] = by_feature[LOGIT_PI1] + prior.pi1_a - (surrogate.groups + prior.pi1_a + prior.pi1_b) * pi1
-    gradient[PI2] = non_nulls + prior.pi2_a - (by_feature[LOG_NULL_SHARE] + prior.pi2_a + prior.pi2_b) * pi2
+
+    if surrogate.pooled:
+        everyone = 0.0
+        for i in range(knots):
+            everyone += by_feature[i]
+        by_log_share = (non_nulls - share * everyone) / (1 - share)
+        by_log_pi1 = by_log_share - by_feature[CLUSTERING] * pi2 / share
+        by_pi1 = by_log_pi1 * (1 - pi1)
+        by_pi2 = (by_log_share + by_feature[SHARE_WITHIN] * pi2) * (1 - pi2)
+        by_pi2 -= by_log_pi1 * size * pi2 * (1 - any_non_null) / any_non_null
+    else:
+        by_pi1, by_pi2 = by_feature[LOGIT_PI1] - groups * pi1, non_nulls - by_feature[LOG_NULL_SHARE] * pi2
+    gradient[PI1] = by_pi1 + prior.pi1_a - (prior.pi1_a + prior.pi1_b) * pi1
+    gradient[PI2] = by_pi2 + prior.pi2_a - (prior.pi2_a + prior.pi2_b) * pi2
+    if prior.free_null:
+        mean, sd, power = state[NULL_MEAN], state[NULL_SD], 2 * prior.null_variance_shape + 1
+        pull = prior.null_variance_scale / (sd * sd)
+        log_prior -= mean * mean / (2 * prior.null_mean_variance) + power * math.log(sd) + pull
+        gradient[NULL_MEAN] = by_shift / sd - mean / prior.null_mean_variance
+        gradient[NULL_SD] = (by_scale - rows - power + 2 * pull) / math.copysign(sd, point[NULL_SD])
     return fit, log_prior
 
 

@@ -25,7 +25,9 @@ _INTERNAL: dict[str, Any] = _OPTIONS | {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
-_SUMMING: dict[str, Any] = _INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}}
+# Counting references to arrays costs more than the arithmetic of a short function, and is slow to compile.
+_BORROWING: dict[str, Any] = _INTERNAL | {"_nrt": False}
+_SUMMING: dict[str, Any] = _BORROWING | {"fastmath": {"contract", "reassoc", "nsz"}}
 
 
 class _OptionalCache(FunctionCache):
@@ -46,6 +48,11 @@ class _OptionalCache(FunctionCache):
 
 def compiled(function: Function) -> Function:
     """For functions that only compiled code calls."""
+    return cast(Function, numba.njit(**_BORROWING)(function))
+
+
+def allocating(function: Function) -> Function:
+    """The same, for those that make arrays."""
     return cast(Function, numba.njit(**_INTERNAL)(function))
 
 

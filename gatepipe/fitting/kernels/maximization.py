@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, NULL_MEAN, NULL_SD, PI1, PI2, SCALARS
 from gatepipe.fitting.kernels.distributions import MAX_LOGIT
-from gatepipe.fitting.kernels.expectation import expected_tallies
 from gatepipe.fitting.kernels.jit import compiled, entry_point
-from gatepipe.fitting.kernels.odds import softplus, term_count
+from gatepipe.fitting.kernels.likelihood import Histograms, expectations
+from gatepipe.fitting.kernels.odds import softplus
 from gatepipe.fitting.kernels.problem import EDGE, Blocks, Prior
 from gatepipe.fitting.kernels.tallies import (
     MIN_WEIGHT,
@@ -20,12 +18,17 @@ from gatepipe.fitting.kernels.tallies import (
 from gatepipe.model.data import Floats
 
 
-@entry_point
-def em_step(blocks: Blocks, prior: Prior, state: Floats) -> tuple[float, Floats]:
+def em_step(histograms: Histograms, prior: Prior, state: Floats) -> tuple[float, Floats]:
     """The objective at `state`, and parameters at which it is no lower."""
-    tallies, active = np.zeros((term_count(prior), 3)), np.zeros(len(blocks.class_sizes))
-    state[LOG_LIKELIHOOD] = expected_tallies(blocks, prior, state, tallies, active)
+    state[LOG_LIKELIHOOD], tallies, active = expectations(histograms, prior, state)
     better = state.copy()
+    return state[LOG_LIKELIHOOD] + _improve(histograms.blocks, prior, better, tallies, active), better
+
+
+@entry_point
+def _improve(blocks: Blocks, prior: Prior, better: Floats, tallies: Floats, active: Floats) -> float:
+    """Returns the log prior of the parameters as they were."""
+    log_prior = _log_prior(prior, better)
     groups, non_nulls, nulls = state_counts(blocks, tallies, active)
     share = (groups + _extra(prior.pi1_a)) / (
         blocks.class_offsets[-1] + _extra(prior.pi1_a) + _extra(prior.pi1_b)
@@ -37,7 +40,7 @@ def em_step(blocks: Blocks, prior: Prior, state: Floats) -> tuple[float, Floats]
     _best_components(prior, better, tallies)
     if prior.free_null:
         _best_null(blocks, prior, better, tallies)
-    return state[LOG_LIKELIHOOD] + _log_prior(prior, state), better
+    return log_prior
 
 
 @compiled
@@ -78,9 +81,11 @@ def _best_pi2(non_nulls: float, nulls: float, blocks: Blocks, active: Floats) ->
 
 @compiled
 def _best_components(prior: Prior, state: Floats, tallies: Floats) -> None:
+    total_weight = 0.0
     for k in range(prior.components):
         count, total, squares = component_tally(tallies, k, prior)
         state[SCALARS + k] = max(count + _extra(prior.weights), MIN_WEIGHT)
+        total_weight += state[SCALARS + k]
         variance = SCALARS + 2 * prior.components + k
         mean = total / (count + state[variance] / prior.mean_variance)
         mean = math.copysign(max(abs(mean), prior.min_effect), mean)
@@ -88,7 +93,6 @@ def _best_components(prior: Prior, state: Floats, tallies: Floats) -> None:
         if prior.free_variance:
             scale = prior.variance_scale + squares_about(mean, count, total, squares) / 2
             state[variance] = max(scale / (prior.variance_shape + 1 + count / 2), prior.min_variance)
-    total_weight = state[SCALARS : SCALARS + prior.components].sum()
     for k in range(prior.components):
         state[SCALARS + k] /= total_weight
 

@@ -23,9 +23,9 @@ def term_count(prior: Prior) -> int:
 
 
 @compiled
-def fill_quadratics(state: Floats, prior: Prior, quadratics: Floats) -> None:
+def fill_quadratics(state: Floats, share: float, prior: Prior, quadratics: Floats) -> None:
     count = prior.components
-    prior_odds = state[PI2] / (1 - state[PI2]) / (2 if prior.folded else 1)
+    prior_odds = share / (1 - share) / (2 if prior.folded else 1)
     for term in range(len(quadratics)):
         k = SCALARS + term % count
         effect, variance = state[k + count] * (1 if term < count else -1), state[k + 2 * count]

@@ -60,7 +60,7 @@ def new_sweep(blocks: Blocks, terms: int) -> Sweep:
 
 
 def new_scratch(blocks: Blocks, terms: int) -> Scratch:
-    """Working arrays for one thread, each starting on a cache line."""
+    """Working arrays, each starting on a cache line."""
     rows, length = terms + len(Scratch._fields), (blocks.longest + 2 * _OVERSHOOT) // 8 * 8
     memory = np.zeros(rows * length + 8)
     aligned = memory[-memory.ctypes.data % 64 // 8 :][: rows * length].reshape(rows, length)
@@ -68,11 +68,9 @@ def new_scratch(blocks: Blocks, terms: int) -> Scratch:
 
 
 @compiled
-def draw_blocks(
-    blocks: Blocks, state: Floats, published: bool, sweep: Sweep, work: Scratch, first: int, stop: int
-) -> None:
+def draw_blocks(blocks: Blocks, state: Floats, published: bool, sweep: Sweep, work: Scratch) -> None:
     odds, key = work.odds[len(sweep.quadratics)], sweep.key[0]
-    for block in range(first, stop):
+    for block in range(len(blocks.block_offsets) - 1):
         low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
         offsets, classes = blocks.unit_offsets[low : high + 1], blocks.unit_classes[low:high]
         active, z = sweep.active[low:high], blocks.z[offsets[0] : offsets[-1]]

@@ -1,9 +1,12 @@
 """A stand-in for the log-likelihood whose cost does not grow with the data.
 
-The likelihood depends on the parameters only through logit(pi1), log(1 - pi2) and the curve
-u(z) = log(1 + odds). Those are its *features*, with the curve given by its values at a few dozen knots.
-Large data pin the features down even where they leave the components free, so a quadratic in the
-features is close across the whole posterior.
+Apart from the null's density, the likelihood depends on the parameters only through a curve, given by its
+values at a few dozen knots, and two numbers. Those are its *features*. Large data pin the features down
+even where they leave the components free, so a quadratic in them is close across the whole posterior.
+
+Large groups pin down the *within* features: log(1 + odds), logit(pi1) and log(1 - pi2). Small groups and
+faint signal pin down the *pooled* ones: the log of the density of all z over the null's, pi2 over the
+share of non-nulls, and pi2.
 """
 
 import math
@@ -12,95 +15,75 @@ from typing import NamedTuple
 import numpy as np
 
 from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2
-from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
-from gatepipe.fitting.kernels.odds import fill_log_lambdas, fill_quadratics, term_count
+from gatepipe.fitting.kernels.curve import fill_curve, new_curve
+from gatepipe.fitting.kernels.jit import allocating, compiled, entry_point, summing
+from gatepipe.fitting.kernels.odds import fill_log_lambdas
 from gatepipe.fitting.kernels.problem import Blocks, Prior
-from gatepipe.fitting.kernels.vector_math import LOG_2, exp2, log
 from gatepipe.model.data import Floats
 
 # After the knots come these two features.
 LOGIT_PI1, LOG_NULL_SHARE = -2, -1
+CLUSTERING, SHARE_WITHIN = -2, -1
 # The curve at a z is read off the polynomial through this many knots around it.
 _STENCIL = 6
 _KNOT_SCALE, _KNOT_STEP = 4.0, 0.045
 
 
 class Surrogate(NamedTuple):
-    """The sum over groups of log(1 + lambda P), to second order about `centre`."""
+    """To second order about `centre`, the sum over groups of log(1 + lambda P); if pooled, and log(1 - pi1)."""
 
+    pooled: bool
     knots: Floats  # on the scale of z
     centre: Floats
     slope: Floats
     curvature: Floats
-    groups: float
-    active_members: float  # expected, at the centre
-
-
-class Curve(NamedTuple):
-    """Working arrays, by knot."""
-
-    standard: Floats
-    quadratics: Floats
-    shares: Floats  # each term's odds over 1 + all odds
-    top: Floats
-    total: Floats
-    features: Floats
 
 
 def expand(blocks: Blocks, prior: Prior, state: Floats) -> Surrogate:
-    """The surrogate about `state`. The blocks must hold whole groups."""
+    """The surrogate about `state`, in the within features. The blocks must hold whole groups."""
     # Knots are close near the null, and few enough even where |z| runs to a million.
     ends = (np.array([blocks.z.min(), blocks.z.max()]) - state[NULL_MEAN]) / state[NULL_SD]
     first, last = np.floor(np.arcsinh(np.arcsinh(ends / _KNOT_SCALE)) / _KNOT_STEP)
     steps = np.arange(first - _STENCIL // 2 + 1, last + _STENCIL // 2 + 1) * _KNOT_STEP
     knots = state[NULL_MEAN] + state[NULL_SD] * _KNOT_SCALE * np.sinh(np.sinh(steps))
     size = len(knots) + 2
-    centre, slope, curvature = np.zeros(size), np.zeros(size), np.zeros((size, size))
-    members = _differentiate(blocks, prior, state, knots, centre, slope, curvature)
-    return Surrogate(knots, centre, slope, curvature, float(blocks.class_offsets[-1]), members)
+    surrogate = Surrogate(False, knots, np.zeros(size), np.zeros(size), np.zeros((size, size)))
+    _differentiate(blocks, prior, state, *surrogate[1:])
+    return surrogate
 
 
-@compiled
-def new_curve(length: int, prior: Prior) -> Curve:
-    terms = term_count(prior)
-    return Curve(
-        np.empty(length),
-        np.empty((terms, 3)),
-        np.empty((terms, length)),
-        np.empty(length),
-        np.empty(length),
-        np.empty(length + 2),
-    )
+def in_pooled_features(within: Surrogate, blocks: Blocks, state: Floats) -> Surrogate:
+    """The same expansion, by the chain rule. The share of non-nulls is that of a group of the mean size."""
+    pi1, pi2, groups = state[PI1], state[PI2], blocks.class_offsets[-1]
+    slope, curvature, size = within.slope.copy(), within.curvature.copy(), len(blocks.z) / groups
+    slope[LOGIT_PI1] -= groups * pi1
+    curvature[LOGIT_PI1, LOGIT_PI1] -= groups * pi1 * (1 - pi1)
 
+    # With t for the clustering and w for the pooled curve, the within curve is v - log(1 - pi2), where
+    # v = log(1 + t (exp(w) - 1)); and pi1 = any / t, where any = 1 - (1 - pi2)^size.
+    log_null, at_knots = math.log1p(-pi2), slope[:-2]
+    any_non_null = -math.expm1(size * log_null)
+    t, share, v = any_non_null / pi1, pi1 * pi2 / any_non_null, within.centre[:-2] + log_null
+    w = np.logaddexp(math.log1p(-share), v + np.log(-np.expm1(-within.centre[:-2])) - math.log(t))
+    by_w, by_t = t * np.exp(w - v), -np.expm1(-v) / t
+    growth = size * (1 - any_non_null) / (any_non_null * (1 - pi2))
+    log_pi1_slopes = np.array([-1 / t, growth])
+    log_pi1_bends = np.diag([1 / t**2, -growth * (growth + (size - 1) / (1 - pi2))])
 
-@compiled
-def fill_curve(z: Floats, state: Floats, prior: Prior, curve: Curve) -> None:
-    """The features, with the curve taken at these z."""
-    standard, shares, top, total = curve.standard, curve.shares, curve.top, curve.total
-    fill_quadratics(state, prior, curve.quadratics)
-    mean, scale = state[NULL_MEAN], 1 / state[NULL_SD]
-    for j in range(len(z)):
-        standard[j], top[j] = (z[j] - mean) * scale, 0.0
-    for term in range(len(shares)):
-        a, b, c = curve.quadratics[term, 0], curve.quadratics[term, 1], curve.quadratics[term, 2]
-        for j in range(len(z)):
-            exponent = (a * standard[j] + b) * standard[j] + c
-            shares[term, j], top[j] = exponent, exponent if exponent > top[j] else top[j]
-    for j in range(len(z)):
-        total[j] = exp2(-top[j])
-    for term in range(len(shares)):
-        for j in range(len(z)):
-            shares[term, j] = exp2(shares[term, j] - top[j])
-            total[j] += shares[term, j]
-    features = curve.features
-    for j in range(len(z)):
-        features[j] = top[j] * LOG_2 + log(total[j])
-        total[j] = 1 / total[j]
-    for term in range(len(shares)):
-        for j in range(len(z)):
-            shares[term, j] *= total[j]
-    features[LOGIT_PI1] = math.log(state[PI1] / (1 - state[PI1]))
-    features[LOG_NULL_SHARE] = math.log1p(-state[PI2])
+    jacobian = np.diag([*by_w, 0, -1 / (1 - pi2)])
+    jacobian[:-2, CLUSTERING], jacobian[:-2, SHARE_WITHIN] = by_t, 1 / (1 - pi2)
+    jacobian[LOGIT_PI1, -2:] = log_pi1_slopes / (1 - pi1)
+    bends = np.diag([*(at_knots * by_w * (1 - by_w)), -np.sum(at_knots * by_t**2), 0])
+    bends[:-2, CLUSTERING] = bends[CLUSTERING, :-2] = at_knots * by_w * np.exp(-v) / t
+    bends[SHARE_WITHIN, SHARE_WITHIN] = (at_knots.sum() - slope[LOG_NULL_SHARE]) / (1 - pi2) ** 2
+    logit_bends = log_pi1_bends + np.outer(log_pi1_slopes, log_pi1_slopes) * pi1 / (1 - pi1)
+    bends[-2:, -2:] += slope[LOGIT_PI1] * logit_bends / (1 - pi1)
+    # einsum, because the rounding of a matrix product can depend on the number of cores.
+    bends += np.einsum("ki,kj->ij", jacobian, np.einsum("kl,lj->kj", curvature, jacobian))
+    slope = np.einsum("k,ki", slope, jacobian)
+    if size == 1:  # The likelihood is then linear in the curve alone, and the rest is interpolation's error.
+        slope[-2:], bends[:] = 0, 0
+    return Surrogate(True, within.knots, np.append(w, [t, pi2]), slope, bends)
 
 
 @summing
@@ -121,23 +104,27 @@ def quadratic(surrogate: Surrogate, features: Floats, gradient: Floats) -> float
 @entry_point
 def _differentiate(
     blocks: Blocks, prior: Prior, state: Floats, knots: Floats, centre: Floats, slope: Floats, bend: Floats
-) -> float:
-    """Fill the centre and the two derivatives. Returns the expected members of active groups.
+) -> None:
+    """Fill the centre and the two derivatives.
 
     A group adds softplus(L), where L = log(lambda) + log(exp(S) - 1) and S sums the curve over its members.
     """
-    count, members = len(knots), 0.0
+    count = len(knots)
     curve, log_lambdas = new_curve(max(blocks.longest, count), prior), np.empty(len(blocks.class_sizes))
     fill_log_lambdas(state, blocks.class_sizes, log_lambdas)
-    fill_curve(knots, state, prior, curve)
-    for i in range(-2, count):
-        centre[i] = curve.features[i]
+    fill_curve(knots, state, state[PI2], prior, curve)
+    for i in range(count):
+        centre[i] = curve.values[i]
+    centre[LOGIT_PI1], centre[LOG_NULL_SHARE] = (
+        math.log(state[PI1] / (1 - state[PI1])),
+        math.log1p(-state[PI2]),
+    )
     divisors, loading = _lagrange_divisors(knots), np.zeros(count)
 
     for block in range(len(blocks.block_offsets) - 1):
         low, high = blocks.block_offsets[block], blocks.block_offsets[block + 1]
         z = blocks.z[blocks.unit_offsets[low] : blocks.unit_offsets[high]]
-        fill_curve(z, state, prior, curve)
+        fill_curve(z, state, state[PI2], prior, curve)
         place = 0
         for unit in range(low, high):
             size, total, first, stop = (
@@ -147,7 +134,7 @@ def _differentiate(
                 0,
             )
             for j in range(place, place + size):
-                total += curve.features[j]
+                total += curve.values[j]
                 start = _add_loading(z[j], knots, divisors, loading)
                 first, stop = min(first, start), max(stop, start + _STENCIL)
             place += size
@@ -156,7 +143,6 @@ def _differentiate(
             by_share = -size / math.expm1(size * centre[LOG_NULL_SHARE])
             active = 1 / (1 + by_sum * math.exp(-log_lambdas[blocks.unit_classes[unit]] - total))
             doubt = active * (1 - active)
-            members += active * size
             slope[LOGIT_PI1] += active
             slope[LOG_NULL_SHARE] += active * by_share
             bend[LOGIT_PI1, LOGIT_PI1] += doubt
@@ -174,10 +160,9 @@ def _differentiate(
     for i in range(len(bend)):
         for k in range(i):
             bend[i, k] = bend[k, i]
-    return members
 
 
-@compiled
+@allocating
 def _lagrange_divisors(knots: Floats) -> Floats:
     divisors = np.ones((len(knots) - _STENCIL + 1, _STENCIL))
     for start in range(len(divisors)):

@@ -21,10 +21,6 @@ from gatepipe.fitting.kernels.tallies import (
 from gatepipe.fitting.kernels.vector_math import LOG_2, exp2
 from gatepipe.model.data import Floats
 
-# The stages of a sweep. Threads share DRAW_STATES by blocks; the others run on one.
-PREPARE, DRAW_STATES, DRAW_PARAMETERS = 1, 2, 4
-WHOLE_SWEEP = PREPARE | DRAW_STATES | DRAW_PARAMETERS
-
 
 @entry_point
 def run_sweeps(
@@ -35,32 +31,26 @@ def run_sweeps(
     rng: np.random.Generator,
     sweep: Sweep,
     work: Scratch,
-    stages: int,
-    first_block: int,
-    stop_block: int,
     visited: Floats,
 ) -> None:
     """One sweep for each row of `visited`, which gets the parameters that enter it and their likelihood."""
     tallies = np.empty((len(sweep.quadratics), 3))
     active, terms = np.empty(len(blocks.class_sizes)), np.empty(len(blocks.class_sizes))
     for row in range(len(visited)):
-        if stages & PREPARE:
-            sweep.key[0] = np.uint64(rng.random() * 2.0**53) << np.uint64(11)
-            fill_quadratics(state, prior, sweep.quadratics)
-            fill_log_lambdas(state, blocks.class_sizes, sweep.log_lambdas)
-            for c in range(len(active)):
-                sweep.inverse_lambdas[c] = exp2(-sweep.log_lambdas[c] / LOG_2)
-        if stages & DRAW_STATES:
-            draw_blocks(blocks, state, published, sweep, work, first_block, stop_block)
-        if stages & DRAW_PARAMETERS:
-            log_terms = collect(blocks, sweep, rng, tallies, active)
-            state[LOG_LIKELIHOOD] = log_chance_all_inactive(blocks, state, prior) + log_terms
-            for column in range(len(state)):
-                visited[row, column] = state[column]
-            _draw_shares(blocks, prior, published, state, tallies, active, terms, rng)
-            _draw_components(prior, state, tallies, rng)
-            if prior.free_null:
-                _draw_null(blocks, prior, state, tallies, rng)
+        sweep.key[0] = np.uint64(rng.random() * 2.0**53) << np.uint64(11)
+        fill_quadratics(state, state[PI2], prior, sweep.quadratics)
+        fill_log_lambdas(state, blocks.class_sizes, sweep.log_lambdas)
+        for c in range(len(active)):
+            sweep.inverse_lambdas[c] = exp2(-sweep.log_lambdas[c] / LOG_2)
+        draw_blocks(blocks, state, published, sweep, work)
+        log_terms = collect(blocks, sweep, rng, tallies, active)
+        state[LOG_LIKELIHOOD] = log_chance_all_inactive(blocks, state, prior) + log_terms
+        for column in range(len(state)):
+            visited[row, column] = state[column]
+        _draw_shares(blocks, prior, published, state, tallies, active, terms, rng)
+        _draw_components(prior, state, tallies, rng)
+        if prior.free_null:
+            _draw_null(blocks, prior, state, tallies, rng)
 
 
 @compiled

@@ -84,7 +84,7 @@ def log(x: float) -> float:
 def uniform(key: np.uint64, counter: int) -> float:
     """Draw number `counter` of SplitMix64 from `key`, strictly between 0 and 1.
 
-    Each hypothesis finds its own draw by its number, so the split among threads cannot matter.
+    Each hypothesis finds its own draw by its number, so that a loop over them vectorises.
     """
     state = key + np.uint64(counter) * _GOLDEN
     state = (state ^ (state >> np.uint64(30))) * _MIX_1

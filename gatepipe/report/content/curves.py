@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gatepipe.model.data import Bools, Floats
-from gatepipe.model.p_values import bh_adjusted, p_values
-from gatepipe.model.scores import Scores, running_means
-from gatepipe.procedures import gate, lfdr_competitors
+from gatepipe.model.data import Bools
+from gatepipe.model.scores import Scores, means_of_sorted, running_means
+from gatepipe.procedures import gate
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 
@@ -42,22 +41,11 @@ def _rule(name: str, scores: Scores, max_lfdr: float) -> Rule:
     allowed = scores.eligible & (scores.overall <= max_lfdr)
     match name:
         case "gate1" | "gate1_em" | "gate1_independent":
-            return _step_up(scores.overall, allowed)
-        case "naive":
-            return _step_up(lfdr_competitors.naive_lfdr(scores), scores.eligible)
-        case "sc":
-            return _step_up(lfdr_competitors.sc_lfdr(scores), scores.eligible)
-        case "bh":
-            adjusted = bh_adjusted(p_values(scores))
-            return lambda levels: (adjusted <= levels.alpha) & scores.eligible
+            means = means_of_sorted(np.sort(scores.overall[allowed]))
+            return lambda levels: means <= levels.alpha
         case "gate2" | "gate2_em":
             means, groups = gate.within_group_means(scores, allowed), running_means(scores.group)
             return lambda levels: (
                 gate.reject_within(scores, means, groups <= levels.group_level, levels.alpha).chosen
             )
     return lambda levels: PROCEDURES[name].decide(scores, levels).chosen
-
-
-def _step_up(lfdr: Floats, allowed: Bools) -> Rule:
-    means = running_means(np.where(allowed, lfdr, np.inf))
-    return lambda levels: means <= levels.alpha

@@ -114,7 +114,8 @@ def _fitting(fit: "Fit") -> str:
     }[method.variant]
     scores = {"averaged": "averaged over posterior draws", "plug_in": "computed at the posterior medians"}
     step = method.thinning(len(fit.scores.data.z))
-    thinning = f", thinned by {step:,}" if step > 1 else ""
+    least = min(fit.diagnostics.thinning, default=step)
+    thinning = f", thinned by {f'{least:,} to ' if least < step else ''}{step:,}" if step > 1 else ""
     return (
         f"The model was fitted with {sampler} ({numbers.count(method.chains, 'chain')} of "
         f"{numbers.count(method.draws, 'draw')}{thinning}, after "

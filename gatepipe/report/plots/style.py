@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.plots.font import WHOLE, families
 
 INK, MUTED, FAINT, RULE = "#1C2733", "#5A6673", "#B4BDC7", "#E3E7EB"
 BLUE, SKY, RED, AMBER, GREEN, PINK = "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7"
@@ -18,7 +19,7 @@ DPI = 300
 SIZE = (5.0, 3.6)  # inches: a journal's page and a phone's screen both keep its text readable
 
 RC: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
+    "font.family": WHOLE,
     "font.size": 9.5,
     "text.color": INK,
     "text.hinting": "no_hinting",  # so that text is as wide in the PNG, which sets the layout, as in the PDF
@@ -92,7 +93,7 @@ METHOD_STYLES = {
 def styled() -> AbstractContextManager[None]:
     """Our settings over Matplotlib's defaults, whatever the user's matplotlibrc says."""
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
-    return mpl.rc_context(defaults | RC)
+    return mpl.rc_context(defaults | RC | {"font.family": families()})
 
 
 def new_figure(size: tuple[float, float] = SIZE) -> Figure:
@@ -113,6 +114,6 @@ def save_figure(figure: Figure, stem: Path | str) -> None:
             figure.set_layout_engine(None)
         figure.savefig(f"{stem}.png", dpi=DPI, pil_kwargs={"compress_level": 4})
         # Fonts for other scripts are often not TrueType, and Matplotlib embeds those wrongly as Type 42.
-        if any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text)):
+        if any(set(text.get_fontfamily()) - set(families()) for text in figure.findobj(Text)):
             mpl.rcParams.update({"pdf.fonttype": 3, "ps.fonttype": 3})
         figure.savefig(f"{stem}.pdf", dpi=DPI, metadata={"CreationDate": None})

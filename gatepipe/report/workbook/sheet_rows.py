@@ -16,10 +16,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from tqdm import tqdm
 
+from gatepipe.store.tsv import joined
+
 CHUNK_ROWS = 20_000
 MAX_CELL_LENGTH = 32_767
 # What XML cannot carry, and text that Excel would take for its own escape of such a character.
 _NEEDS_CODE = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}"
+_FLAGS = pa.array(["<c><v>0</v></c>", "<c><v>1</v></c>"], pa.large_string())
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 
 
@@ -41,18 +44,20 @@ def fill_sheets(
                 part.writelines([content] if table is None else _sheet(content, table, text_style))
 
 
-def _sheet(header_only: bytes, table: pd.DataFrame, text_style: int) -> Iterator[bytes]:
+def _sheet(header_only: bytes, table: pd.DataFrame, text_style: int) -> Iterator[bytes | memoryview]:
     head, end, tail = header_only.partition(b"</sheetData>")
     yield re.sub(rb'(<dimension ref="A1:[A-Z]+)1"', rb'\g<1>%d"' % (len(table) + 1), head)
     for start in tqdm(range(0, len(table), CHUNK_ROWS), "Workbook", delay=2, disable=None, leave=False):
         chunk = table.iloc[start : start + CHUNK_ROWS]
         numbers = pa.array(np.arange(len(chunk)) + start + 2).cast(pa.large_string())
         cells = [_cells(chunk[column], text_style) for column in chunk]
-        yield "".join(_join('<row r="', numbers, '">', *cells, "</row>").to_pylist()).encode()
+        yield joined(_join('<row r="', numbers, '">', *cells, "</row>"), "")
     yield end + tail
 
 
 def _cells(column: pd.Series, text_style: int) -> pa.Array:
+    if column.dtype == np.int8 and column.between(0, 1).all():
+        return _FLAGS.take(column.to_numpy())
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
         # Excel has neither infinity nor the very smallest doubles.

@@ -1,0 +1,62 @@
+"""Several chains, run side by side until they agree."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gatepipe.fitting.convergence import diagnose
+from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.preparation import prepare
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.model.data import GroupedData
+from gatepipe.model.spec import Model
+
+
+class Chains:
+    """Runs like one `Chain`. The draws do not depend on `threads`."""
+
+    def __init__(self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int) -> None:
+        setup = prepare(data, model)
+        self.members = [Chain(data, model, gibbs, seed, index, setup) for index in range(gibbs.chains)]
+        self._data, self._signed, self._gibbs, self._threads = data, model.signed, gibbs, threads
+
+    @property
+    def done(self) -> int:
+        return sum(chain.done for chain in self.members)
+
+    @property
+    def total(self) -> int:
+        return sum(chain.total for chain in self.members)
+
+    @property
+    def stride(self) -> int:
+        return self.members[0].stride
+
+    @property
+    def thinning(self) -> list[int]:
+        return [chain.thin for chain in self.members]
+
+    @property
+    def draws(self) -> Draws:
+        return Draws(np.stack([chain.draws for chain in self.members]), self._signed)
+
+    def advance(self, sweeps: int) -> None:
+        """Advance each. If all are then at their ends and fail their checks, all add to their totals."""
+        with ThreadPoolExecutor(self._threads) as pool:
+            list(pool.map(lambda chain: chain.advance(sweeps), self.members))
+        finished = self._gibbs.adapts and self.done == self.total
+        if finished and not diagnose(self.draws, self._data, self._gibbs).converged:
+            for chain in self.members:
+                chain.lengthen()
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        states = enumerate(chain.state() for chain in self.members)
+        return {f"{index}.{name}": values for index, state in states for name, values in state.items()}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        for index, chain in enumerate(self.members):
+            chain.restore({name: state[f"{index}.{name}"] for name in chain.state()})
