@@ -31,6 +31,8 @@ class Dataset:
     kept: pd.DataFrame = field(default_factory=pd.DataFrame)  # the user's own columns
     index: pd.Index | None = None  # of the DataFrame that was read
     reading: dict[str, Any] = field(default_factory=dict)  # the tool, the columns used, and notes on them
+    positions: pd.DataFrame | None = None  # chrom and pos, for the genome plot
+    effects: pd.Series | None = None  # for the volcano plot
 
     @cached_property
     def control_null(self) -> ControlNull | None:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gatepipe.ingest.columns import FileOptions, option
+from gatepipe.ingest.coordinates import effects, positions
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.grouping import Grouping, find_groups
@@ -29,7 +30,8 @@ def interpret(
     if not len(table):
         raise InputError("The table has a header but no rows. Check that it was saved completely.")
     selected = _selected(table)
-    statistics = z_scores(_blanked(table, selected), columns, options.decimal, selected)
+    blanked = _blanked(table, selected)
+    statistics = z_scores(blanked, columns, options.decimal, selected)
     controls = None if columns.control is None else control_marks(table, columns.control)
     tested = ~np.isnan(statistics.z) if controls is None else ~np.isnan(statistics.z) & ~controls
     given_ids = row_ids(table, columns)
@@ -41,6 +43,7 @@ def interpret(
     if given_ids is not None:
         ids, repeats = told_apart(table, columns, ids, grouping.labels, tested & ~grouping.alone, whole_start)
         notices += repeats
+    kept = kept_columns(table, options.decimal)
     dataset = Dataset(
         ids=pd.Series(ids, dtype="str", name="id"),
         groups=pd.Series(grouping.labels, dtype="str", name="group"),
@@ -49,9 +52,11 @@ def interpret(
         warnings=tuple(notices),
         controls=controls,
         unsigned_rows=statistics.unsigned_rows,
-        kept=kept_columns(table, options.decimal),
+        kept=kept,
         index=index,
         reading=_reading(columns, statistics, grouping, selected),
+        positions=positions(table, kept, options.decimal),
+        effects=effects(blanked, kept, options.decimal),
     )
     check_controls(dataset)
     return dataset

@@ -19,7 +19,7 @@ _GFF_ID = r"(?:^|;)ID=([^;]+)"
 
 def in_windows(chromosomes: pd.Categorical, positions: np.ndarray, size: int) -> Membership:
     """Bases 1 to `size` are the first window. A position of -1 is unknown."""
-    names = pd.Series(_plain(chromosomes.categories))
+    names = pd.Series(plain_names(chromosomes.categories))
     same, _ = pd.factorize(names)
     spellings = chromosomes.categories[names.drop_duplicates().index]
     known = (chromosomes.codes >= 0) & (positions >= 0)
@@ -36,7 +36,7 @@ def in_windows(chromosomes: pd.Categorical, positions: np.ndarray, size: int) ->
 def in_regions(chromosomes: pd.Categorical, positions: np.ndarray, path: Path) -> Membership:
     """A row in several regions goes to the shortest; among equals, to the first to start and then by name."""
     regions = read_regions(path)
-    ours, theirs = _plain(chromosomes.categories), _plain(regions["chrom"])
+    ours, theirs = plain_names(chromosomes.categories), plain_names(regions["chrom"])
     places, known = pd.factorize(pd.Series(theirs))
     # PLINK numbers the human sex chromosomes. Other species have a chromosome 23 of their own.
     if not {"23", "24"} & set(known):
@@ -119,7 +119,7 @@ def _whole(cells: pd.Series) -> pd.Series:
     return numbers.astype(float).where((numbers % 1 == 0) & (numbers < _CHROMOSOME_STEP - 2))
 
 
-def _plain(names: pd.Index | pd.Series) -> list[str]:
+def plain_names(names: pd.Index | pd.Series) -> list[str]:
     """chr1, Chr01 and 1 are one chromosome, and so are chrM and MT."""
     bare = names.str.lower().str.removesuffix(".0").str.replace(r"^(chr(om)?_?)?0*(.)", r"\3", regex=True)
     return ["mt" if name == "m" else name for name in bare]

@@ -12,7 +12,7 @@ from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.result import Result
 from gatepipe.store.arrays import read_arrays
-from gatepipe.store.dataset_files import KEPT
+from gatepipe.store.dataset_files import EFFECT, KEPT
 from gatepipe.store.decision_files import read_decisions
 from gatepipe.store.fit_files import read_grouped, read_guarded, read_scores
 from gatepipe.store.frames import read_frame
@@ -27,7 +27,13 @@ def read_result(files: Any) -> tuple[Result, str]:
     kept = rows[[name for name in rows if name.startswith(KEPT)]].rename(
         columns=lambda name: name[len(KEPT) :]
     )
-    own = {"kept": kept, "reading": source.get("reading", {})}
+    effects = (rows[name].rename(name.removeprefix(EFFECT)) for name in rows if name.startswith(EFFECT))
+    own = {
+        "kept": kept,
+        "reading": source.get("reading", {}),
+        "positions": rows[["chrom", "pos"]] if "pos" in rows else None,
+        "effects": next(effects, None),
+    }
     dataset = Dataset(rows["id"], rows["group"], rows["z"].to_numpy(), signed, warnings, controls, **own)
 
     chains, checks = read_arrays(files.draws)

@@ -1,0 +1,54 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gatepipe.ingest.reader import read
+from gatepipe.store.dataset_files import write_dataset
+from gatepipe.store.frames import read_frame
+
+TABLE = pd.DataFrame(
+    {
+        "group": list("aabb"),
+        "c": ["chr1", "1", "chrX", "NA"],
+        "bp": ["10", "20", "NA", "40"],
+        "p": [0.1, 0.2, 0.3, 0.4],
+        "b": [-0.5, 2, 0.25, 4],
+        "ratio": [0.5, 2, 0.25, 4],
+        "way": list("+-+-"),
+    }
+)
+
+
+def test_positions_need_no_windows_and_a_chromosome_has_one_spelling():
+    positions = read(TABLE, p="p", chrom="c", pos="bp").positions
+    assert positions["chrom"].tolist()[:3] == ["1", "1", "X"]
+    np.testing.assert_array_equal(positions["pos"], [10, 20, np.nan, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("columns", "name", "values"),
+    [
+        ({"p": "p", "sign": "b"}, "b", TABLE["b"]),
+        ({"estimate": "b", "se": "p", "keep": "b"}, "b", TABLE["b"]),
+        ({"p": "p", "ratio": "ratio"}, "log2 ratio", [-1, 1, -2, 2]),
+    ],
+)
+def test_effects_are_named_after_their_column(columns, name, values):
+    effects = read(TABLE, **columns).effects
+    assert (effects.name, effects.tolist()) == (name, list(values))
+
+
+def test_what_cannot_be_drawn_is_not_refused():
+    dataset = read(TABLE, p="p", sign="way", chrom="c", pos="group")
+    assert dataset.positions is None and dataset.effects is None
+
+
+def test_both_are_stored_with_the_rows(tmp_path):
+    dataset = read(TABLE, p="p", sign="b", chrom="c", pos="bp")
+    files = SimpleNamespace(**{name: tmp_path / name for name in ("rows", "grouped", "counts")})
+    write_dataset(files, dataset, "", [])
+    rows = read_frame(files.rows)[0]
+    pd.testing.assert_frame_equal(rows[["chrom", "pos"]], dataset.positions)
+    assert rows["effect:b"].equals(dataset.effects)
