@@ -40,7 +40,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.prog += f" {arguments.command}"
         hint = _hint(unknown[0], own, flags) if arguments.command == "run" else ""
         parser.error(f"{unknown[0]} is not understood{hint}")
-    arguments.snakemake = rest[1:]
+    arguments.snakemake, arguments.typed = rest[1:], ["gatepipe", *argv]
     return arguments
 
 
@@ -87,7 +87,14 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
         metavar="FILE",
         help="text (also compressed), xlsx, Parquet, RData or RDS; several are one dataset",
     )
-    for add_flags in (_add_columns, _add_grouping, _add_file_options, _add_analysis, _add_running):
+    for add_flags in (
+        _add_columns,
+        _add_grouping,
+        _add_file_options,
+        _add_analysis,
+        _add_report,
+        _add_running,
+    ):
         add_flags(run)
     init = commands.add_parser(
         "init",
@@ -126,7 +133,7 @@ def _add_grouping(run: argparse.ArgumentParser) -> None:
     add = run.add_argument_group("groups that are not in the file").add_argument
     add("--window", type=int, metavar="N", help="windows of N bases")
     add("--regions", metavar="FILE", help="the regions of a BED file, or the genes of a GTF file")
-    add("--chrom", metavar="COL", help="each row's chromosome, for --window or --regions")
+    add("--chrom", metavar="COL", help="each row's chromosome, for --window, --regions or the genome plot")
     add("--pos", metavar="COL", help="its position, from 1")
     add("--group-map", metavar="FILE", help="a table of id and group")
     add("--ungrouped", action="append", metavar="LABEL", help="makes each row with this label a group of one")
@@ -156,6 +163,12 @@ def _add_analysis(run: argparse.ArgumentParser) -> None:
     add("--dependence", choices=DEPENDENCE_CHOICES, help="allow for shared noise, or not (default: auto)")
     add("--pi2", choices=PI2_CHOICES, help="one share of effects in all active groups (default), or one each")
     add("--seed", type=int, metavar="N", help="the same seed gives the same tables")
+
+
+def _add_report(run: argparse.ArgumentParser) -> None:
+    add = run.add_argument_group("report").add_argument
+    add("--title", metavar="TEXT", help="its heading (default: the dataset's name)")
+    add("--note", metavar="TEXT", help="a few words for its reader")
 
 
 def _add_running(run: argparse.ArgumentParser) -> None:

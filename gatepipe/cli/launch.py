@@ -1,5 +1,6 @@
 """Running Snakemake as a child process, and stopping all that it started."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from typing import IO
 import psutil
 
 from gatepipe.cli.transcript import Transcript
+from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 
 _TICK_SECONDS = 0.2
 # A terminal sends Ctrl-C to Snakemake too, and a second one would break off its cancelling of cluster jobs.
@@ -30,12 +32,16 @@ class Outcome:
     signal: int | None  # the one with which the user stopped the run
 
 
-def run_snakemake(arguments: Sequence[str], transcript: Transcript) -> Outcome:
+def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Sequence[str]) -> Outcome:
+    """`typed` is the user's own command, for the report."""
+    environment = os.environ | {COMMAND_VARIABLE: command_line(typed)}
     # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
     command = [sys.executable, "-P", "-m", "snakemake", *arguments]
     with _caught_signals() as signals, tempfile.TemporaryFile("w+", errors="replace") as stdout:
         # It stays in our process group, so that Ctrl-Z and a kill of the group reach every job.
-        child = subprocess.Popen(command, stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace")
+        child = subprocess.Popen(
+            command, stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace", env=environment
+        )
         lines: SimpleQueue[str] = SimpleQueue()
         reader = Thread(target=_pump, args=(child.stderr, lines), daemon=True)
         reader.start()

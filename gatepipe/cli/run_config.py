@@ -72,7 +72,7 @@ def merged(*layers: Config) -> Config:
 
 
 def with_flags(config: Config, arguments: Namespace) -> Config:
-    flags = _given(arguments, ["alpha", "eta", "max_lfdr", "seed"])
+    flags = _given(arguments, ["alpha", "eta", "max_lfdr", "seed", "title", "note"])
     if arguments.out is not None:
         flags["outdir"] = arguments.out
     if arguments.file:

@@ -51,10 +51,14 @@ def own_keys(config: dict[Any, Any]) -> dict[Any, Any]:
     """Our part of a configuration that another workflow shares. Slips in our keys stay, to be refused."""
     schema = schemas()["config.schema.yaml"]
     misplaced = {key for section in ("model", "gibbs") for key in schema["$defs"][section]["properties"]}
+    # Another workflow may well have `notes`, or a `title` that is no text.
+    common = {"title", "note"}
     return {
         key: value
         for key, value in config.items()
-        if key in misplaced or any(_is_slip(str(key).lower(), ours) for ours in schema["properties"])
+        if key in misplaced
+        or (key in common and isinstance(value, str))
+        or any(_is_slip(str(key).lower(), ours) for ours in schema["properties"].keys() - common)
     }
 
 

@@ -52,6 +52,8 @@ class DatasetSettings:
 @dataclass(frozen=True)
 class Settings:
     outdir: Path
+    title: str
+    note: str
     seed: int
     levels: Levels
     em: EM
@@ -97,6 +99,8 @@ def resolve(raw: dict[str, Any]) -> Settings:
         )
     return Settings(
         outdir=outdir,
+        title=config.get("title", ""),
+        note=config.get("note", ""),
         seed=seed,
         levels=levels,
         em=_section(config, "em", lambda section: EM(**section)),

@@ -12,6 +12,8 @@ def share(settings: Settings, name: str | None, keys: Iterable[str], but: Iterab
     """The values of some keys for one dataset. `but` holds dotted keys to leave out, as in model.pi2."""
     known: dict[str, Any] = {
         "levels": asdict(settings.levels),
+        "title": settings.title,
+        "note": settings.note,
         "study": settings.study_grids,
         "ayp_followup": settings.ayp_followup,
     }

@@ -55,6 +55,11 @@ def test_every_file_option_has_its_flag():
     assert dataset_for("a.csv", *flags.split()).file == FileOptions("2", "cp1252", "tab", ",", "d")
 
 
+def test_a_title_and_a_note_reach_the_settings():
+    settings = settings_for("--title", "2024", config={"title": "Old", "note": "Kept"})
+    assert (settings.title, settings.note) == ("2024", "Kept")
+
+
 def test_analysis_flags_reach_the_settings():
     flags = "--alpha 1e-1 --eta 0.02 --max-lfdr 0.5 --seed 0 --alternative less --out o --name n"
     flags += " --dependence ignore --pi2 by_group"

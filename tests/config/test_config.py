@@ -182,6 +182,8 @@ def test_another_workflows_keys_are_left_to_it_and_slips_in_ours_are_not():
         "env",
         "pathvars",
         "mode_of",
+        "notes",
+        "title",  # which is not text
         3,
     ]
     slips = ["alpah", "Alpha", "alph", "dataset", "out_dir", "gibs", "max_fdr", "ETA", "chains"]

@@ -1,6 +1,10 @@
 # The start and end of a run. A module's hooks run only if the workflow that uses it calls them.
 
+import os
+import sys
+
 from gatepipe.pipeline import closing, cluster, locks
+from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 
 
 def results_by_folder():
@@ -13,6 +17,7 @@ def results_by_folder():
 
 
 onstart:
+    os.environ.setdefault(COMMAND_VARIABLE, command_line(["snakemake", *sys.argv[1:]]))
     with errors_as_messages():
         locks.claim(folder_of(), results_by_folder())
         cluster.begin(config, log)

@@ -5,6 +5,8 @@ additionalProperties: false
 properties:
   outdir: {$ref: "#/$defs/path"}
   data_dir: {$ref: "#/$defs/path"}
+  title: {type: string}
+  note: {type: string}
   seed: {type: integer}
   alpha: {type: number}
   eta: {type: number}

@@ -1,5 +1,9 @@
+import os
+from datetime import date
+
 from gatepipe.config.paths import HIDDEN
 from gatepipe.ingest.files.hashes import sha256_of
+from gatepipe.pipeline.command import COMMAND_VARIABLE
 from gatepipe.pipeline.job import leave, running
 from gatepipe.report.page.report import write_report
 from gatepipe.store.frames import read_frame_header
@@ -28,4 +32,8 @@ with running(snakemake) as job:
         figures=job.input.figures[0].parent,
         simulated=provenance["input"]["source"] == "example",
         calibration=calibration,
+        title=job.settings["title"],
+        note=job.settings["note"],
+        command=os.getenv(COMMAND_VARIABLE, ""),
+        analysed=date.fromtimestamp(job.input.summary.stat().st_mtime),
     )
