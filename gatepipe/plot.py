@@ -1,5 +1,6 @@
-"""The report's plots. Each takes a Result and an optional Matplotlib `ax`, and returns the axes."""
+"""The report's plots. Each takes a result and an optional Matplotlib `ax`, and returns the axes."""
 
+from gatepipe.report.plots.against_bh import genome, volcano
 from gatepipe.report.plots.chains import ranks, traces
 from gatepipe.report.plots.grouping import group_effect, groups, lfdr
 from gatepipe.report.plots.methods import alpha_curves, discoveries, overlap
@@ -10,6 +11,7 @@ __all__ = [
     "alpha_curves",
     "density",
     "discoveries",
+    "genome",
     "group_effect",
     "group_spread",
     "groups",
@@ -19,4 +21,5 @@ __all__ = [
     "ranks",
     "shared_noise",
     "traces",
+    "volcano",
 ]

@@ -9,7 +9,34 @@ WIDTH = 88
 
 
 class Analysis(Result):
-    """`hypotheses` and `groups` are the tables, `fit` the model, and `warnings` the reasons for doubt."""
+    """What `gatepipe.analyze` returns. Print it for a summary, and draw it with `gatepipe.plot`.
+
+    Attributes
+    ----------
+    hypotheses : DataFrame
+        A row for each input row, with its scores and a column of 0 and 1 for each method.
+    groups : DataFrame
+        A row for each group. `selected` is GATE 2's choice.
+    rejections : dict
+        Each method's number of discoveries.
+    warnings : tuple
+        The reasons for doubt, each with a `code` and a `message`.
+    valid : bool
+        False if a warning means that no list can be trusted.
+    fit : Fit
+        The fitted model: its `parameters`, `estimates` and `diagnostics`.
+    scores : Scores
+        The Lfdrs that GATE used, for `gatepipe.gate1` or `gatepipe.gate2` at another level.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> found = result.hypotheses.query("gate1 == 1")
+    >>> len(found) == result.rejections["gate1"] > result.rejections["bh"]
+    True
+    """
 
     def __repr__(self) -> str:
         return result_text(self)

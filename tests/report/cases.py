@@ -65,7 +65,14 @@ def _with_gaps():
 
 def _labelled():
     data = _simulated([10] * len(LABELS), gp.Parameters(0.8, 0.4, [1], [3.5]))
-    return data | {"groups": np.repeat(LABELS, 10), "ids": LABELS * 10}
+    ids, groups = pd.Series(LABELS * 10), pd.Series(np.repeat(LABELS, 10))
+    own = {
+        "kept": pd.DataFrame({"=note": ids[::-1].array, "count": np.arange(len(ids))}),
+        "reading": {"columns": {"id": LABELS[0], "group": [LABELS[4]]}},
+        "positions": pd.DataFrame({"chrom": pd.Categorical(LABELS[:5] * 32), "pos": np.arange(160.0)}),
+        "effects": pd.Series(data["z"] / 3, name=LABELS[4]),
+    }
+    return {"z": Dataset(ids, groups, data["z"], True, (), **own)}
 
 
 def _sharing_noise():

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import pytest
 
 import gatepipe as gp
 from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.plots.absent import write_absence
+from gatepipe.report.plots.axes import MAX_POINTS
 from gatepipe.report.plots.chains import draw_ranks
-from gatepipe.report.plots.grouping import MAX_POINTS
 from gatepipe.report.plots.model import IN_SAMPLE
 from gatepipe.report.plots.style import new_figure
 from tests.report.cases import LABELS, analysed, at_parameters, from_truth
@@ -28,7 +32,7 @@ def tick_texts(ax):
 def test_a_plot_keeps_to_the_axes_it_is_given(name):
     figure, settings = new_figure(), dict(mpl.rcParams.copy())
     left, right = figure.subplots(1, 2)
-    assert getattr(gp.plot, name)(analysed("plain"), ax=right) is right
+    assert getattr(gp.plot, name)(analysed("labels"), ax=right) is right
     assert right.has_data()
     assert not left.has_data()
     assert figure.axes == [left, right]
@@ -128,6 +132,59 @@ def test_one_large_active_group_gets_a_line_that_knows_it(ax):
     gp.plot.density(at_parameters(z, [0] * 5000, gp.Parameters(0.5, 0.4, [1], [3])), ax)
     heights = [np.interp(3, *line(ax, name).get_data()) for name in ("Fitted", IN_SAMPLE["label"])]
     assert heights == pytest.approx([0.2 * 0.4, 0.4 * 0.4], rel=0.08)
+
+
+def test_qq_marks_the_dots_outside_its_band(ax):
+    z = 1.3 * np.random.default_rng(1).standard_normal(3000)
+    gp.plot.qq(at_parameters(z, np.arange(3000) // 100), ax)
+    (band,) = ax.collections[0].get_paths()
+    assert len(outside := line(ax, "Outside it").get_xydata()) > 20
+    assert not band.contains_points(outside).any()
+
+
+def test_curves_that_coincide_can_each_be_seen(ax):
+    gp.plot.alpha_curves(analysed("em"), ax)
+    main, em = line(ax, "GATE 1"), line(ax, "GATE 1 (EM) †")
+    assert list(main.get_ydata()) == list(em.get_ydata())
+    assert em.get_zorder() > main.get_zorder() and em.get_markersize() > 2 * main.get_markersize()
+    assert em.get_markerfacecolor() == "none"
+
+
+def with_coordinates(result, chromosomes):
+    rows = np.arange(len(result.dataset.z), dtype=float)
+    positions = pd.DataFrame({"chrom": pd.Categorical(np.resize(chromosomes, len(rows))), "pos": rows})
+    return replace(
+        result, dataset=replace(result.dataset, positions=positions, effects=pd.Series(rows, name="b"))
+    )
+
+
+@pytest.mark.parametrize("name", ["genome", "volcano"])
+@pytest.mark.parametrize("case", ["gaps", "less", "folded", "empirical"])
+def test_gains_and_losses_against_bh_are_drawn_at_their_rows(name, case, ax):
+    result = with_coordinates(analysed(case), ["1"])
+    getattr(gp.plot, name)(result, ax)
+    rules = {"Gained: GATE 1 only": "gate1 > bh", "Lost: BH only": "gate1 < bh", "Both": "gate1 == bh == 1"}
+    for label, rule in rules.items():
+        rows = result.hypotheses.query(rule)
+        x, y = line(ax, f"{label} ({len(rows)})").get_data()
+        assert sorted(x) == list(rows.index)
+        np.testing.assert_allclose(10 ** -y[np.argsort(x)], rows["p"])
+
+
+def test_a_large_genome_is_thinned_and_its_chromosomes_are_in_order(ax):
+    result = with_coordinates(from_truth([20] * 5000), ["X", "10", "2", "MT"])
+    gp.plot.genome(result, ax)
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == ["2", "10", "X", "MT"]
+    x, y = np.vstack([dots.get_xydata() for dots in ax.lines]).T
+    assert len(x) < 40_000
+    strongest = result.hypotheses["p"].idxmin()
+    assert np.abs(ax.get_xticks() - x[y.argmax()]).argmin() == [2, 1, 0, 3][strongest % 4]
+
+
+def test_a_figure_that_the_data_cannot_give_is_a_small_notice_that_never_changes(tmp_path):
+    write_absence("No positions.", tmp_path / "genome")
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["genome.pdf", "genome.png"]
+    assert b"Date" not in (pdf := (tmp_path / "genome.pdf").read_bytes()) and len(pdf) < 20_000
 
 
 def test_traces_are_the_draws(ax):

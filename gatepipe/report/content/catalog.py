@@ -1,9 +1,16 @@
 """The figures of an analysis. Standard library only: the Snakefile imports this."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
 FORMATS = ("png", "pdf")
 
 # File stem to caption. A stem is also the name of the function in gatepipe.plot that draws it.
 FIGURES = {
+    "genome": "Each p-value along the genome, with what GATE 1 gains and loses against BH.",
+    "volcano": "Each p-value against the size of its effect, with what GATE 1 gains and loses against BH.",
     "groups": "The z-scores of the groups with the most GATE 1 discoveries.",
     "lfdr": "Each hypothesis's Lfdr against its z-score, coloured by the evidence that its group is active.",
     "group_effect": "The group effect, lambda, at each group size.",
@@ -12,8 +19,17 @@ FIGURES = {
     "overlap": "The percentage of each row's discoveries that the method in each column makes too.",
     "shared_noise": "The spread of z within groups against independent noise, and the cost of the guard.",
     "density": "The observed z-scores, with the fitted density and its null and non-null parts.",
-    "qq": "Quantiles of the observed z-scores and of the fitted model, against those of the null.",
+    "qq": "Quantiles of the observed z-scores and of the fitted model, with a band for chance.",
     "group_spread": "The spread between groups, in the data and in data simulated from the fit.",
     "traces": "The draws of each chain, in order.",
     "ranks": "Where each chain's draws rank among those of all chains.",
 }
+
+
+def absence(result: "Result", stem: str) -> str:
+    """Why a figure cannot be drawn, if it needs columns that these data lack."""
+    if stem == "genome" and result.dataset.positions is None:
+        return "These data have no positions.\nName their columns with --chrom and --pos."
+    if stem == "volcano" and result.dataset.effects is None:
+        return "These data have no effect sizes.\nName their column with --estimate, --ratio or --sign."
+    return ""

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from gatepipe.model.data import Floats
 from gatepipe.model.parameters import Parameters, non_null_share
+from gatepipe.model.scores import Scores
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit
@@ -17,6 +17,18 @@ DRAWS = 50
 def plausible_parameters(fit: "Fit", count: int) -> list[Parameters]:
     """Up to `count` posterior draws, or the one estimate of a fit that has none."""
     return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
+
+
+def z_limits(scores: Scores) -> tuple[float, float]:
+    """A range that holds the null and all z, but for a few so large that they would squash the rest."""
+    null = scores.parameters
+    standard = (scores.data.z - null.null_mean) / null.null_sd
+    distance = np.abs(standard)
+    near = standard[distance <= max(12.0, 2 * np.quantile(distance, 0.8, method="lower"))]
+    low, high = min(near.min(), -3.5), max(near.max(), 3.5)
+    margin = 0.04 * (high - low)
+    low, high = null.null_mean + null.null_sd * np.array([low - margin, high + margin])
+    return (float(low) if null.signed else 0.0), float(high)
 
 
 def share_in_this_sample(fit: "Fit") -> float | None:
@@ -56,12 +68,6 @@ class FittedMixture:
         heights = np.sum([np.exp(-0.5 * self._standard(image) ** 2) for image in images], axis=0)
         heights *= self.weights / (self.sds * np.sqrt(2 * np.pi))
         return heights[:, self.is_null].sum(axis=1), heights[:, ~self.is_null].sum(axis=1)
-
-    def quantiles(self, shares: Floats, limits: tuple[float, float]) -> Floats:
-        """NaN where the quantile lies outside `limits`."""
-        grid = np.linspace(*limits, 600)
-        below = ndtr(self._standard(grid)) - (0 if self.signed else ndtr(self._standard(-grid)))
-        return np.interp(shares, below @ self.weights, grid, left=np.nan, right=np.nan)
 
     def _standard(self, z: Floats) -> Floats:
         return (z[:, None] - self.means) / self.sds

@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gatepipe.model.data import Floats
+from gatepipe.model.data import Floats, Ints
 from gatepipe.model.scores import Scores
 from gatepipe.report.content import numbers
 from gatepipe.report.plots.style import MUTED, RC, SIZE
 
 NOTE: dict[str, Any] = {"fontsize": "small", "color": MUTED}
+MAX_POINTS = 20_000
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -30,7 +31,7 @@ def explain_absence(ax: Axes, reason: str) -> Axes:
     return ax
 
 
-def legend_above(ax: Axes, columns: int = 4) -> None:
+def legend_above(ax: Axes, columns: int = 4, **options: Any) -> None:
     """Outside the axes, where no data can lie under it."""
     ax.legend(
         loc="lower left",
@@ -42,6 +43,7 @@ def legend_above(ax: Axes, columns: int = 4) -> None:
         handlelength=1.4,
         handletextpad=0.5,
         frameon=False,
+        **options,
     )
 
 
@@ -50,16 +52,13 @@ def count_ticks(axis: Any, most: int = 4) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: numbers.count(value)))
 
 
-def z_limits(scores: Scores) -> tuple[float, float]:
-    """A range that holds the null and all z, but for a few so large that they would squash the rest."""
-    null = scores.parameters
-    standard = (scores.data.z - null.null_mean) / null.null_sd
-    distance = np.abs(standard)
-    near = standard[distance <= max(12.0, 2 * np.quantile(distance, 0.8, method="lower"))]
-    low, high = min(near.min(), -3.5), max(near.max(), 3.5)
-    margin = 0.04 * (high - low)
-    low, high = null.null_mean + null.null_sd * np.array([low - margin, high + margin])
-    return (float(low) if null.signed else 0.0), float(high)
+def one_per_cell(x: Floats, y: Floats) -> Ints:
+    """The points to draw. Of very many, the last in each small cell of the unit square."""
+    if len(x) <= MAX_POINTS:
+        return np.arange(len(x))
+    last = np.full(241 * 161, -1)
+    last[(x * 240).astype(np.int32) * 161 + (y * 160).astype(np.int32)] = np.arange(len(x))
+    return np.sort(last[last >= 0])
 
 
 def z_name(scores: Scores) -> str:

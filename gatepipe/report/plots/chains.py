@@ -21,7 +21,28 @@ RANK_BINS = 20
 
 
 def traces(result: "Result", ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
-    """Each chain's draws of a `quantity` from `result.fit.diagnostics.quantities`, in order."""
+    """Draw each chain's draws of one quantity, in order. The chains should lie over one another.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    quantity : str
+        A key of `result.fit.diagnostics.quantities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.simulate([10] * 60, gp.Parameters(pi1=0.4, pi2=0.4, weights=[1], means=[4]))
+    >>> result = gp.analyze(data["z"], data["group"], model=gp.Model(components=1), method=gp.Gibbs(thin=2))
+    >>> ax = gp.plot.traces(result, quantity="pi1")
+    """
     values, ax = _draws_of(result, quantity), axes_or_new(ax)
     if values is None:
         return explain_absence(ax, NO_DRAWS)
@@ -31,7 +52,28 @@ def traces(result: "Result", ax: Axes | None = None, *, quantity: str = "log_lik
 
 
 def ranks(result: "Result", ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
-    """For each chain, a histogram of its draws' ranks among all chains'. Flat ones mean that they agree."""
+    """Draw where each chain's draws rank among those of all chains. Flat rows mean that they agree.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    quantity : str
+        A key of `result.fit.diagnostics.quantities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.simulate([10] * 60, gp.Parameters(pi1=0.4, pi2=0.4, weights=[1], means=[4]))
+    >>> result = gp.analyze(data["z"], data["group"], model=gp.Model(components=1), method=gp.Gibbs(thin=2))
+    >>> ax = gp.plot.ranks(result, quantity="pi1")
+    """
     values, ax = _draws_of(result, quantity), axes_or_new(ax)
     if values is None:
         return explain_absence(ax, NO_DRAWS)

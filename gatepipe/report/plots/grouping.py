@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from gatepipe.model.data import Floats, GroupedData, Ints
+from gatepipe.model.data import GroupedData, Ints
 from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
 from gatepipe.report.content import numbers
+from gatepipe.report.content.fitted import z_limits
+from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members
-from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, z_label, z_limits
+from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, one_per_cell, z_label
 from gatepipe.report.plots.lettering import literal
 from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
 
@@ -23,12 +25,32 @@ if TYPE_CHECKING:
 
 TOP_GROUPS = 10
 MAX_MEMBERS = 300
-MAX_POINTS = 20_000
 EVIDENCE = LinearSegmentedColormap.from_list("evidence", [AMBER, "#B8B8B8", BLUE])
 
 
 def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | None = None) -> Axes:
-    """The z-scores in the groups named by `labels`, or else in the ten with the most GATE 1 discoveries."""
+    """Draw the z-scores in some groups, marking GATE 1's discoveries.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    labels : list, optional
+        The groups to draw; by default, the ten with the most GATE 1 discoveries.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.groups(result, labels=["Simulated district 341"])
+    """
     scores, data = result.scores, result.scores.data
     shown = ranked_groups(result)[:TOP_GROUPS] if labels is None else _find_groups(data, labels)
     ax = axes_or_new(ax)
@@ -55,6 +77,8 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
     ax.set(xlim=limits, ylim=(len(shown) - 0.5, -0.5), xlabel=z_label(scores, data.z[places], limits))
     if data.sizes[shown].max() > MAX_MEMBERS:
         ax.set_xlabel(f"{ax.get_xlabel()}\nLarge groups show {MAX_MEMBERS} evenly spaced members")
+    name, font = literal(own_name(result, "group"), 30)
+    ax.set_ylabel(name, **font)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", color=RULE)
     ax.spines[["left", "top", "right"]].set_visible(False)
@@ -63,11 +87,31 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
 
 
 def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
-    """Lfdr against z, coloured by the posterior probability that the hypothesis's group is active."""
+    """Draw each Lfdr against its z, coloured by the chance that the hypothesis's group is active.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.lfdr(result)
+    """
     scores, ax = result.scores, axes_or_new(ax)
     limits = z_limits(scores)
     z = np.clip(scores.data.z, *limits)
-    shown = _one_per_cell((z - limits[0]) / (limits[1] - limits[0]), scores.overall)
+    order = np.random.default_rng(0).permutation(len(z))  # so that no kind of group is always on top
+    shown = order[one_per_cell((z[order] - limits[0]) / (limits[1] - limits[0]), scores.overall[order])]
     active = 1 - scores.group[np.searchsorted(scores.data.offsets, shown, side="right") - 1]
     points = ax.scatter(
         z[shown], scores.overall[shown], 7, active, cmap=EVIDENCE, vmin=0, vmax=1, linewidths=0, clip_on=False
@@ -86,18 +130,39 @@ def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
 
 
 def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
-    """lambda at each group size: the factor by which the model scales a group's odds of being active."""
+    """Draw lambda by group size. A group's odds of being active are lambda times the evidence in its z.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.group_effect(result)
+    """
     fitted, ax = result.scores.parameters, axes_or_new(ax)
     sizes, runs = result.scores.data.size_classes
     pi1 = float(np.clip(fitted.pi1, 1e-300, 1 - 1e-16))
     curve = np.unique(np.geomspace(1, max(sizes[-1], 10), 200).round().astype(np.int64))
     # The axis holds the exponent, since lambda itself underflows in large groups.
     on_curve, on_sizes = (log_lambda(pi1, fitted.pi2, n) / np.log(10) for n in (curve, sizes))
-    ax.axhline(0, color=MUTED, linewidth=0.8, linestyle="--", label="No group effect")
+    ax.axhline(0, color=MUTED, linewidth=0.8, linestyle="--", label="λ = 1: no group effect")
     ax.plot(curve, on_curve, color=BLUE, linewidth=1)
     area = 10 + 110 * np.sqrt(np.diff(runs) / np.diff(runs).max())
     ax.scatter(sizes, on_sizes, area, BLUE, alpha=0.55, linewidths=0, label="Sizes in the data")
-    ax.set(xscale="log", xlabel="Group size (larger dots hold more groups)", ylabel="Group effect, λ")
+    ax.set(xscale="log", xlabel="Group size (larger dots hold more groups)")
+    key = "A group's odds of being active\n= λ \N{MULTIPLICATION SIGN} the evidence in its z-scores"
+    ax.text(0.03, 0.04, key, transform=ax.transAxes, **NOTE)
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if curve[-1] < 500 else (1,)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda size, _: numbers.count(size) if size >= 1 else ""))
     ax.xaxis.set_minor_locator(NullLocator())
@@ -115,19 +180,9 @@ def _exponent_axis(ax: Axes, low: float, high: float) -> None:
         steps = np.outer(10 ** np.arange(8), [1, 3] if low > -2000 else [1]).ravel()
         ax.set_yticks([tick for tick in np.concatenate([-steps, [0], steps]) if low <= tick <= high])
         ax.yaxis.set_minor_locator(NullLocator())
+    ax.set_ylabel(f"Group effect, λ ({'log' if linear else 'compressed log'} scale)")
     ax.set_ylim(np.array([low, high]) * (1.1 if linear else 1.6))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda exponent, _: numbers.power_of_ten(round(exponent))))
-
-
-def _one_per_cell(x: Floats, y: Floats) -> Ints:
-    """The points to draw, in random order. Of very many, one for each small cell of the unit square."""
-    order = np.random.default_rng(0).permutation(len(x))
-    if len(x) <= MAX_POINTS:
-        return order
-    cells = (x * 240).astype(np.int64) * 161 + (y * 160).astype(np.int64)
-    last = np.full(241 * 161, -1)
-    last[cells[order]] = np.arange(len(order))
-    return order[np.sort(last[last >= 0])]
 
 
 def _find_groups(data: GroupedData, labels: Sequence[Any]) -> Ints:

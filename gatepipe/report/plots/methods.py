@@ -16,11 +16,47 @@ if TYPE_CHECKING:
     from gatepipe.result import Result
 
 CAVEAT_KEY = "† may not keep its error rate"
+# GATE's variants often have its very counts. Rings and crosses on its dots keep all in sight.
+_MAIN = {"linewidth": 2, "zorder": 3}
+_RINGS = {"markersize": 8, "markerfacecolor": "none", "markeredgewidth": 1.1, "zorder": 4}
+EMPHASIS: dict[str, dict[str, Any]] = {
+    "gate1": _MAIN,
+    "gate2": _MAIN,
+    "gate1_em": _RINGS,
+    "gate2_em": _RINGS,
+    "gate1_independent": {
+        "marker": "x",
+        "markersize": 5,
+        "mew": 0.7,
+        "color": INK,
+        "linewidth": 0.7,
+        "zorder": 5,
+    },
+}
 SHARES = LinearSegmentedColormap.from_list("shares", ["#FFFFFF", "#E4F1F9", "#B5D9EE", "#7DB9DE", "#005A8E"])
 
 
 def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
-    """Each method's discoveries, split by whether GATE 1 makes them too."""
+    """Draw each method's discoveries, split by whether GATE 1 makes them too.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.discoveries(result)
+    """
     ax, names = axes_or_new(ax), list(result.decisions)
     shared = shared_discoveries(result.decisions)
     totals, common = shared.diagonal(), shared[names.index("gate1")]
@@ -38,14 +74,32 @@ def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
 
 
 def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
-    """Each method's discoveries at levels up to twice the chosen alpha. eta keeps its ratio to alpha."""
+    """Draw each method's discoveries at levels up to twice alpha. eta keeps its ratio to alpha.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.alpha_curves(result)
+    """
     ax = axes_or_new(ax)
     alphas, counts = discoveries_by_level(result)
     ax.axvline(result.levels.alpha, color=RULE, linewidth=4, zorder=0)
     for name in sorted(counts, key=lambda name: -counts[name][-1]):
-        main = name in ("gate1", "gate2")
-        line: dict[str, Any] = METHOD_STYLES[name].line | {"label": _label(name)}
-        ax.plot(alphas, counts[name], linewidth=2 if main else 1, markersize=3.5, zorder=2 + main, **line)
+        line: dict[str, Any] = {"label": _label(name), "linewidth": 1, "markersize": 3.5}
+        ax.plot(alphas, counts[name], **METHOD_STYLES[name].line | line | EMPHASIS.get(name, {}))
     top = max(1, *(max(values) for values in counts.values()))
     ax.set(xlim=(0, None), ylim=(-0.02 * top, 1.04 * top), ylabel="Discoveries")
     ax.set_xlabel(f"Level, alpha (chosen: {result.levels.alpha:g})")
@@ -57,7 +111,26 @@ def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
 
 
 def overlap(result: "Result", ax: Axes | None = None) -> Axes:
-    """The percentage of each row's discoveries that the method in each column makes too."""
+    """Draw the percentage of each row's discoveries that the method in each column makes too.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.overlap(result)
+    """
     ax, shared = axes_or_new(ax), shared_discoveries(result.decisions)
     if not shared.any():
         return explain_absence(ax, "No method makes a discovery,\nso there is no overlap to show.")

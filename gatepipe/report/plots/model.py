@@ -6,20 +6,39 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
-from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample
+from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample, z_limits
+from gatepipe.report.content.quantiles import COVERAGE, check_quantiles
 from gatepipe.report.content.spread import check_spread
-from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_limits, z_name
+from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_name
 from gatepipe.report.plots.style import BLUE, FAINT, INK, MUTED, RED
 
 if TYPE_CHECKING:
     from gatepipe.result import Result
 
-TAIL_POINTS = 300
 IN_SAMPLE: dict[str, Any] = {"color": RED, "linestyle": ":", "label": "Fitted, given which groups are active"}
 
 
 def density(result: "Result", ax: Axes | None = None) -> Axes:
-    """A histogram of z, with the fitted density and its null and non-null parts."""
+    """Draw a histogram of z, with the fitted density and its null and non-null parts.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.density(result)
+    """
     scores, ax = result.scores, axes_or_new(ax)
     z, limits = scores.data.z, z_limits(scores)
     counts, edges = np.histogram(z, int(np.clip(3.5 * len(z) ** (1 / 3), 12, 120)), limits)
@@ -37,28 +56,65 @@ def density(result: "Result", ax: Axes | None = None) -> Axes:
 
 
 def qq(result: "Result", ax: Axes | None = None) -> Axes:
-    """Quantiles of the observed z and of the fitted model, against those of the null."""
+    """Draw the quantiles of z against the null's, with the band in which the fitted model expects them.
+
+    The band allows for which groups look active, and holds the whole curve of 99% of simulated datasets.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.qq(result)
+    """
     scores, ax = result.scores, axes_or_new(ax)
-    z, limits, null = np.sort(scores.data.z), z_limits(scores), scores.parameters
-    # Every point far in the tails, and ever fewer towards the centre, where they would overlap.
-    steps = np.geomspace(1, len(z), TAIL_POINTS).round().astype(np.int64) - 1
-    ranks = np.unique(np.concatenate([steps, len(z) - 1 - steps]))
-    shares = (ranks + 0.5) / len(z)
-    expected = null.null_mean + null.null_sd * ndtri(shares if null.signed else (1 + shares) / 2)
-    observed = np.clip(z[ranks], *limits)
-    ax.plot(expected, observed, "o", color=BLUE, markersize=3.5, mew=0, clip_on=False, label="Observed")
-    ax.plot(expected, FittedMixture(result.fit).quantiles(shares, limits), color=INK, lw=1, label="Fitted")
-    ax.plot(expected, expected, color=MUTED, linewidth=1, linestyle="--", label="Null alone")
-    if (share := share_in_this_sample(result.fit)) is not None:
-        ax.plot(expected, FittedMixture(result.fit, share).quantiles(shares, limits), **IN_SAMPLE)
+    z, limits, null, check = scores.data.z, z_limits(scores), scores.parameters, check_quantiles(result.fit)
+    x = null.null_mean + null.null_sd * ndtri(check.shares if null.signed else (1 + check.shares) / 2)
+    dots: dict[str, Any] = {"markersize": 2.6, "mew": 0, "clip_on": False}
+    ax.plot(x, check.observed, "o", color=BLUE, label="Observed", **dots)
+    ax.plot(x, check.fitted, color=INK, linewidth=0.7, label="Fitted")
+    ax.fill_between(x, check.low, check.high, color="#D9DEE4", linewidth=0, label=f"{COVERAGE:.0%} band")
+    ax.plot(x, x, color=MUTED, linewidth=1, linestyle="--", label="Null alone", zorder=1.5)
+    if not check.passed:
+        ax.plot(x[check.outside], check.observed[check.outside], "o", color=RED, label="Outside it", **dots)
     ax.set(ylim=limits, xlabel=f"{z_name(scores)} expected under the null")
     ax.set_ylabel("Observed " + z_label(scores, z, limits).replace("  (", "\n("))
-    legend_above(ax, 3 if share is None else 2)
+    legend_above(ax, 4 if check.passed else 3)
     return ax
 
 
 def group_spread(result: "Result", ax: Axes | None = None) -> Axes:
-    """How much the groups' mean z and mean |z| vary, in the data and in data simulated from the fit."""
+    """Draw how much the groups' mean z and mean |z| vary, in the data and in simulations from the fit.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.group_spread(result)
+    """
     ax, spreads = axes_or_new(ax), check_spread(result.fit).spreads
     if not spreads:
         return explain_absence(ax, "There is one group,\nso there is no spread between groups to check.")

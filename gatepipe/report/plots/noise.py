@@ -19,7 +19,26 @@ _BARS = (("gate1_independent", "GATE 1, no guard", AMBER), ("gate1", "GATE 1", B
 
 
 def shared_noise(result: "Result", ax: Axes | None = None) -> Axes:
-    """How many groups are quieter than independent noise allows, and what allowing for that cost."""
+    """Draw how many groups are quieter than independent noise allows, and what allowing for that cost.
+
+    Parameters
+    ----------
+    result : Analysis
+        What `gatepipe.analyze` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> ax = gp.plot.shared_noise(result)
+    """
     ax, percentiles = axes_or_new(ax), spread_percentiles(result.scores)
     if not len(percentiles):
         return explain_absence(ax, "Every group has one member,\nso there is no noise within groups to show.")

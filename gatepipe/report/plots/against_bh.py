@@ -1,0 +1,169 @@
+"""Plots of every hypothesis, marked by what GATE 1 gains and loses against BH."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+from scipy.special import log_ndtr
+
+from gatepipe.model.data import Floats
+from gatepipe.report.content.catalog import absence
+from gatepipe.report.content.comparison import change_from
+from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, one_per_cell
+from gatepipe.report.plots.lettering import literal
+from gatepipe.report.plots.style import FAINT, RED, SKY
+
+if TYPE_CHECKING:
+    from gatepipe.result import Result
+
+BOTH = "#1F3F5B"
+
+
+def genome(result: "Result", ax: Axes | None = None) -> Axes:
+    """Draw -log10 p along the genome, marking what GATE 1 gains and loses against BH.
+
+    Parameters
+    ----------
+    result : Analysis
+        Of a table that was read with `chrom` and `pos`, or of a known tool's output that has them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example().assign(chromosome="7", base=range(0, 3_876_000, 1000))
+    >>> data = gp.read(table, z="z", chrom="chromosome", pos="base", window=20_000)
+    >>> ax = gp.plot.genome(gp.analyze(data, method=gp.EM(starts=1)))
+    """
+    ax, positions, rows = axes_or_new(ax), result.dataset.positions, result.scores.data.rows
+    if positions is None or np.isnan(bases := positions["pos"].to_numpy()[rows]).all():
+        return explain_absence(ax, absence(result, "genome") or "No tested row has a position.")
+    chromosomes = positions["chrom"].array
+    codes, known = chromosomes.codes[rows], ~np.isnan(bases)
+    first, last = np.full((2, len(chromosomes.categories)), [[np.inf], [-np.inf]])
+    np.minimum.at(first, codes[known], bases[known])
+    np.maximum.at(last, codes[known], bases[known])
+    order = sorted(np.flatnonzero(last >= first), key=lambda code: _rank(chromosomes.categories[code]))
+    names, spans = chromosomes.categories[order], (last - first)[order]
+    widths = spans + max(spans.sum(), 1) * 0.15 / max(len(order), 4)
+    ends, shifts = np.cumsum(widths), np.zeros(len(first))
+    if len(order) == 1:
+        limits = first[order[0]] + spans[0] - widths[0], first[order[0]] + widths[0]
+        name, font = literal(names[0], 20)
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda base, _: f"{base / 1e6:.9g}"))
+        ax.locator_params(axis="x", nbins=5)
+    else:
+        limits, name, font = (0, ends[-1]), "", {}
+        shifts[order] = ends - (widths + spans) / 2 - first[order]
+        _name_chromosomes(ax, list(names), ends, widths)
+    label = f"Position on chromosome {name}, in Mb" if name else "Chromosome"
+    unplaced = f"  ({np.sum(~known):,} with no position, not drawn)" * (not known.all())
+    ax.set_xlabel(label + unplaced, **font)
+    _draw(ax, result, bases + shifts[codes], limits)
+    return ax
+
+
+def volcano(result: "Result", ax: Axes | None = None) -> Axes:
+    """Draw -log10 p against the size of the effect, marking what GATE 1 gains and loses against BH.
+
+    Parameters
+    ----------
+    result : Analysis
+        Of a table that was read with `estimate`, `ratio` or sizes in `sign`, or of a known tool's output.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example().eval("change = z / 4").assign(error=0.25)
+    >>> data = gp.read(table, group="district", estimate="change", se="error")
+    >>> ax = gp.plot.volcano(gp.analyze(data, method=gp.EM(starts=1)))
+    """
+    ax, effects = axes_or_new(ax), result.dataset.effects
+    if effects is None or not np.isfinite(x := effects.to_numpy()[result.scores.data.rows]).any():
+        return explain_absence(ax, absence(result, "volcano") or "No tested row has an effect size.")
+    # Estimates from next to no data can be huge, and would squash the rest.
+    sizes = np.abs(x[np.isfinite(x)])
+    found = np.abs(x[np.isfinite(x) & result.decisions["gate1"].chosen])
+    usual = max(np.quantile(each, 0.99, method="lower") for each in (sizes, found) if len(each))
+    reach = 1.04 * min(sizes.max(), 3 * usual or np.inf, 1e100) or 1.0
+    name, font = literal(effects.name)
+    counts = {"beyond the axis, drawn at its edge": np.sum(np.abs(x) > reach), "missing": np.isnan(x).sum()}
+    remarks = "; ".join(f"{count:,} {fate}" for fate, count in counts.items() if count)
+    ax.set_xlabel(name + (f"\n({remarks})" if remarks else ""), **font)
+    ax.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
+    _draw(ax, result, np.clip(x, -reach, reach), (-reach, reach))
+    return ax
+
+
+def _draw(ax: Axes, result: "Result", x: Floats, limits: tuple[float, float]) -> None:
+    y, change = _minus_log10_p(result), change_from(result.decisions, "bh")
+    # The gains and losses lie near the threshold, which a few tiny p would press against the floor.
+    top = 1.05 * max(float(y.max()), 4)
+    if compressed := top > 25:
+        top *= 1.3
+        ax.set_yscale("function", functions=(lambda y: np.arcsinh(y / 3), lambda y: 3 * np.sinh(y)))
+        steps = [0, 2, 5, 10, 20, 50, 100, 300, 1000] if top < 3000 else [0, *10.0 ** np.arange(1, 12)]
+        ax.set_yticks(ticks := [step for step in steps if step <= top], [f"{tick:g}" for tick in ticks])
+    across = (x - limits[0]) / (limits[1] - limits[0])
+    up = np.arcsinh(y / 3) / np.arcsinh(top / 3) if compressed else y / top
+    kinds = [
+        ("Neither", ~(change.kept | change.gained | change.lost), FAINT, "o", 2.4),
+        ("Both", change.kept, BOTH, "o", 2.8),
+        ("Gained: GATE 1 only", change.gained, SKY, "^", 3.6),
+        ("Lost: BH only", change.lost, RED, "v", 3.6),
+    ]
+    for label, marked, color, marker, size in kinds:
+        places = np.flatnonzero(marked & ~np.isnan(x))
+        shown = places[one_per_cell(across[places], up[places])]
+        (dots,) = ax.plot(x[shown], y[shown], marker, color=color, ms=size, mew=0, clip_on=False)
+        dots.set(label=f"{label} ({len(places):,})", rasterized=len(shown) > 1000, in_layout=False)
+    ax.set(xlim=limits, ylim=(0, top), ylabel="\N{MINUS SIGN}log₁₀ p" + " (compressed scale)" * compressed)
+    legend_above(ax, 2, markerscale=1.6)
+
+
+def _minus_log10_p(result: "Result") -> Floats:
+    """From z, since p itself underflows."""
+    scores, null = result.scores, result.scores.parameters
+    z = (scores.data.z - null.null_mean) / null.null_sd
+    if scores.alternative == "two-sided" or not null.signed:
+        log_p = np.log(2) + log_ndtr(-np.abs(z))
+    else:
+        log_p = log_ndtr(z if scores.alternative == "less" else -z)
+    return scores.data.if_unsigned(scores.alternative, 0.0, np.maximum(-log_p / np.log(10), 0))
+
+
+def _rank(name: str) -> tuple[int, list[str]]:
+    """1, 2, ..., 10, then X, Y and MT, then any others."""
+    kind = 0 if name[:1].isdecimal() else {"X": 1, "Y": 2, "MT": 3}.get(name, 4)
+    return kind, [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+
+
+def _name_chromosomes(ax: Axes, names: list[str], ends: Floats, widths: Floats) -> None:
+    """Shade every other one, and name as many as have room."""
+    if len(names) <= 200:
+        bands = list(zip((ends - widths)[1::2], widths[1::2], strict=True))
+        ax.broken_barh(bands, (0, 1), transform=ax.get_xaxis_transform(), color="#F0F2F5", lw=0, zorder=0)
+    ticks, labels, free = [], [], -np.inf
+    for name, middle in zip(names, ends - widths / 2, strict=True):
+        half = (0.008 * min(len(name), 10) + 0.005) * ends[-1]
+        if middle - half >= free:
+            ticks.append(middle)
+            labels.append(literal(name, 10))
+            free = middle + half
+    ax.set_xticks(ticks, [text for text, _ in labels], fontsize=7.5)
+    for tick, (_, font) in zip(ax.get_xticklabels(), labels, strict=True):
+        tick.update(font)
+    ax.tick_params(axis="x", length=0)
