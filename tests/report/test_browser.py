@@ -2,9 +2,13 @@
 
 import json
 import shutil
+from xml.etree import ElementTree
 
+import openpyxl
 import pytest
+from openpyxl.utils.escape import unescape
 
+from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.page import listing
 from tests.report.cases import LABELS, analysed, from_truth
 
@@ -63,6 +67,20 @@ def press(page, table, name):
     page.locator(f"#{table} button", has_text=name).first.click()
 
 
+def download(page, button):
+    with page.expect_download() as started:
+        page.locator(button).click()
+    return started.value.suggested_filename, started.value.path()
+
+
+def saved(page, table):
+    """The file's name, its table's cells, and its notes."""
+    name, path = download(page, f"#{table} h3 button")
+    with path.open("rb") as file:
+        book = openpyxl.load_workbook(file)
+    return name, list(book["Table"].rows), dict(book["About"].values)
+
+
 def shown_z(values):
     return [f"{z:.2f}".replace("-", "−") for z in values]
 
@@ -79,14 +97,17 @@ def test_the_page_and_its_tables_have_the_counts_of_the_summary(visit):
         assert count.startswith(
             f"{summary['rejections'][method]} discoveries in {summary[method]['groups']} "
         )
-        page.select_option("#groups select", index=place)
+        page.select_option("#groups .controls select", index=place)
         assert total(page, "groups") == summary[method]["groups"]
     assert cells(page, "methods", 2) == [str(count) for count in summary["rejections"].values()]
-    for place, count in enumerate(summary["rejections"].values(), start=1):
-        page.select_option("#hypotheses select", index=place)
+    for name, count in summary["rejections"].items():
+        page.select_option("#hypotheses .controls select", label=f"{PROCEDURES[name].label} discoveries")
         assert total(page, "hypotheses") == count
+    for label, rule in (("GATE 1 but not BH", "gate1 > bh"), ("BH but not GATE 1", "gate1 < bh")):
+        page.select_option("#hypotheses .controls select", label=label)
+        assert total(page, "hypotheses") == len(result.hypotheses.query(rule))
     for change, rule in (("Gained", "gate1 > naive"), ("Lost", "gate1 < naive")):
-        page.select_option("#changes select", label=change)
+        page.select_option("#changes .controls select", label=change)
         assert total(page, "changes") == len(result.hypotheses.query(rule))
 
 
@@ -100,12 +121,12 @@ def test_searching_sorting_and_paging(visit):
     press(page, "hypotheses", "z")
     assert cells(page, "hypotheses", 3) == shown_z(falling[::-1][:10])
 
-    page.fill("#hypotheses input", "G81")
+    page.fill("#hypotheses textarea", "G81")
     assert total(page, "hypotheses") == (table["group"] == "g81").sum()
-    page.fill("#hypotheses input", "no such id")
+    page.fill("#hypotheses textarea", "no such id")
     expect(page.locator("#hypotheses tbody")).to_have_text("No rows match.")
-    page.fill("#hypotheses input", "")
-    page.select_option("#hypotheses select", label="Not tested")
+    page.fill("#hypotheses textarea", "")
+    page.select_option("#hypotheses .controls select", label="Not tested")
     assert set(cells(page, "hypotheses", 1)) == set(table.loc[table["lfdr"].isna(), "id"].astype(str))
     assert set(cells(page, "hypotheses", 8)) == {"—"}
 
@@ -113,12 +134,82 @@ def test_searching_sorting_and_paging(visit):
     assert cells(page, "groups", 1) == [f"g{number}" for number in range(1, 13)]
 
 
+def test_a_pasted_list_finds_whole_ids_and_names_those_that_are_missing(visit):
+    ids = [f"gene {number}" if number % 2 else f"rs{number}" for number in range(199)] + ["a, b"]
+    page = visit(from_truth([10] * 20, ids=ids))
+    searches = {
+        "rs2\r\n GENE 1\na, b\nrs2\ngene 2\n": ["a, b", "gene 1", "rs2"],
+        '"rs2", "gene 1"': ["gene 1", "rs2"],
+        "rs2 rs4 rs5": ["rs2", "rs4"],
+        "rs2\tgene 3": ["gene 3", "rs2"],
+        "gene 19": ["gene 19", "gene 191", "gene 193", "gene 195", "gene 197"],
+    }
+    for text, found in searches.items():
+        page.fill("#hypotheses textarea", text)
+        assert sorted(cells(page, "hypotheses", 1)) == found
+    page.fill("#hypotheses textarea", "rs2\nrs4\ngene 2")
+    expect(page.locator("#hypotheses .matches")).to_have_text("Found 2 of your 3 in “Id”. Not found: gene 2.")
+    page.fill("#hypotheses textarea", "1\n2")
+    assert (total(page, "hypotheses"), set(cells(page, "hypotheses", 2)) <= {"1", "2"}) == (20, True)
+
+
+def test_all_the_discoveries_fit_on_one_page_and_are_saved_as_shown(visit):
+    page, found = visit(analysed("plain")), analysed("plain").hypotheses.query("gate1 == 1").sort_values("z")
+    page.select_option("#hypotheses .controls select", label="GATE 1 discoveries")
+    press(page, "hypotheses", "z")
+    name, (header, *rows), notes = saved(page, "hypotheses")
+    assert (name, notes["Filter"]) == ("trial_hypotheses.xlsx", "GATE 1 discoveries")
+    assert "Part of the data" not in notes and len(found) > 10
+    columns = {title.value: [row[place].value for row in rows[::-1]] for place, title in enumerate(header)}
+    assert columns["Id"] == list(map(str, found["id"]))
+    for title, ours in {"z": "z", "p": "p", "Lfdr": "lfdr", "q-value": "qvalue", "BH": "bh"}.items():
+        assert columns[title] == pytest.approx(found[ours].tolist(), rel=1e-3)
+    page.select_option("#hypotheses .pager select", "250")
+    assert cells(page, "hypotheses", 1) == columns["Id"][::-1]
+
+
+def test_saved_labels_are_text_under_the_users_own_headings(visit):
+    table = analysed("labels").hypotheses
+    _, (header, *rows), _ = saved(visit(analysed("labels")), "hypotheses")
+    assert [header[place].value for place in (0, 1, -2, -1)] == [LABELS[0], LABELS[4], "=note", "count"]
+    labels = [[row[place] for place in (0, 1, -2)] for row in sorted(rows, key=lambda row: row[-1].value)]
+    assert [[cell.value for cell in row] for row in labels] == table[
+        ["id", "group", "=note"]
+    ].to_numpy().tolist()
+    assert {(cell.data_type, cell.number_format) for row in [header, *labels] for cell in row} == {("s", "@")}
+
+
+def test_characters_that_xml_cannot_hold_are_saved(visit):
+    ids = ["a\x01b", "_x0041_", "line\r\nbreak", "]]>&amp;"]
+    _, rows, _ = saved(visit(from_truth([4], ids=ids)), "members")
+    assert {unescape(row[0].value) for row in rows[1:]} == set(ids)
+
+
+def test_every_figure_has_a_button_that_saves_it(visit, blank_figures):
+    page = visit(analysed("labels"))
+    expect(page.locator("figure .save")).to_have_count(len(list(blank_figures.iterdir())))
+    expect(page.locator("#methods")).to_be_hidden()
+    page.click("#others summary")
+    name, path = download(page, "[data-name=overlap] .save")
+    assert (name, path.read_bytes()) == ("trial_overlap.png", (blank_figures / "overlap.png").read_bytes())
+    dots = ElementTree.parse(download(page, "#members .key .save")[1]).findall("{*}circle")
+    assert len(dots) == 10 and len({dot.get("fill") for dot in dots}) > 1
+
+
+def test_the_groups_that_gate2_selected_are_one_click_away(visit):
+    page, groups = visit(analysed("plain")), analysed("plain").groups
+    page.click("#all-selected")
+    _, (_, *rows), _ = saved(page, "groups")
+    assert {row[0].value for row in rows} == set(groups.query("selected == 1")["group"])
+    assert set(cells(page, "groups", 6)) == {"Yes"}
+
+
 def test_choosing_a_group_shows_its_members_and_their_decisions(visit):
     result = analysed("plain")
     label = result.groups.query("size == 4 and 0 < gate1 < 4")["group"].iloc[-1]
     members = result.hypotheses.query("group == @label").sort_values("lfdr")
     page = visit(result)
-    page.fill("#groups input", label)
+    page.fill("#groups textarea", label)
     page.locator("#groups tbody td").nth(1).click()
     expect(page.locator("#members h3 bdi")).to_have_text(label)
     assert cells(page, "members", 2) == shown_z(members["z"])
@@ -138,18 +229,21 @@ def test_labels_stay_text(visit):
     press(page, "groups", "Next")
     assert sorted(shown + cells(page, "groups", 1)) == sorted(LABELS)
     for label in LABELS[:4]:
-        page.fill("#groups input", label)
+        page.fill("#groups textarea", label)
         page.locator("#groups tbody button").first.click()
         assert page.locator("#members h3 bdi").text_content() == label
-    page.fill("#groups input", "ecole")
+    page.fill("#groups textarea", "ecole")
     assert cells(page, "groups", 1) == ["École 🙂"]
     assert page.locator("h1").text_content() == LABELS[1]
     assert page.evaluate("[window.injected, document.querySelectorAll('b').length]") == [None, 0]
 
 
 @pytest.mark.parametrize("case", ["plain", "labels", "nothing"])
-def test_nothing_is_wider_than_a_phone(visit, case):
+def test_nothing_is_wider_than_a_phone_and_no_column_is_hidden(visit, case):
     page = visit(analysed(case), width=375)
+    page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+    for part in ("thead th", "tbody tr:first-child td"):
+        assert page.locator(f"#hypotheses {part}:visible").count() == (12 if case == "labels" else 10)
     overflowing = """[document.documentElement, ...document.querySelectorAll("nav, .scroll, .card")]
         .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.outerHTML.slice(0, 200))"""
     assert page.evaluate(overflowing) == []
@@ -163,3 +257,9 @@ def test_a_group_that_is_listed_in_part_says_so_and_keeps_its_shape(visit, monke
     expect(page.locator("#members > .aside")).to_contain_text(f"this page lists {total(page, 'members'):,},")
     share = page.locator("#members circle.first").count() / page.locator("#members circle").count()
     assert share == pytest.approx(result.groups["gate1"].max() / 3000, abs=0.01)
+    name, rows, notes = saved(page, "hypotheses")
+    assert name == "trial_hypotheses_partial.xlsx"
+    assert f"only {len(rows) - 1:,} of 12,000 rows" in notes["Part of the data"]
+    expect(page.locator("#hypotheses .partial")).to_have_text(notes["Part of the data"])
+    page.fill("#hypotheses textarea", "x\ny")
+    expect(page.locator("#hypotheses .matches")).to_have_text("Not among the listed rows: x, y.")

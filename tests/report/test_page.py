@@ -1,6 +1,7 @@
 import base64
 import html
 import re
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,24 @@ import yaml
 from PIL import Image
 
 import gatepipe as gp
+from gatepipe.model import example
 from gatepipe.report.content.catalog import FIGURES
 from gatepipe.report.page import listing
-from tests.report.cases import CASES, PROVENANCE, analysed, from_truth, page_listing, page_text
+from tests.report.cases import (
+    CASES,
+    PROVENANCE,
+    analysed,
+    at_parameters,
+    from_truth,
+    page_listing,
+    page_text,
+)
 
 QUESTIONS = [
     "What was found?",
+    "Can I trust it?",
     "Which ones?",
     "What did the grouping change?",
-    "Can I trust it?",
     "How do I cite and repeat it?",
 ]
 
@@ -37,7 +47,7 @@ def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, marku
     ]
     assert not re.search(r"\b(nan|inf|None)\b", text)
     assert "Simulated data" not in text
-    first_section = page_text(markup.split('<section id="which">')[0])
+    first_section = page_text(markup.split('<section id="trust">')[0])
     for notice in result.warnings:
         assert f"{notice.code} {notice.message}" in first_section
     assert ("does not answer a warning" in text) == bool(result.warnings)
@@ -64,10 +74,45 @@ def test_the_page_says_what_the_guard_found_and_cost(markup_of):
 
 
 def test_the_page_holds_its_figures_and_refers_to_nothing_else(markup_of, blank_figures):
-    addresses = re.findall(r'(?:src|href)="([^"]*)"', markup_of(analysed("plain")))
+    addresses = re.findall(r'(?:src|href)="([^"]*)"', markup_of(analysed("labels")))
     assert all(address.startswith(("#", "data:")) for address in addresses)
     images = [base64.b64decode(a.partition(",")[2]) for a in addresses if a.startswith("data:image/png")]
     assert images == [(blank_figures / f"{stem}.png").read_bytes() for stem in FIGURES]
+
+
+def test_figures_that_the_data_cannot_give_are_left_out(markup_of):
+    shown = re.findall(r'<figure data-name="(\w+)"', markup_of(analysed("plain")))
+    assert set(FIGURES) - set(shown) == {"genome", "volcano"}
+
+
+def test_the_page_gives_its_title_note_date_and_command(markup_of):
+    given = {"title": "<i>Trial</i> 2", "note": "For {{ you }}", "command": "gatepipe run 'a <b>.csv'"}
+    markup = markup_of(analysed("plain"), analysed=date(2024, 3, 7), **given)
+    assert "trial · 7 March 2024 <i>Trial</i> 2" in page_text(markup)
+    assert all(text in page_text(markup) for text in given.values())
+
+
+@pytest.mark.parametrize(
+    ("change", "verdict", "opened"),
+    [
+        (lambda z: z, "No warnings, and no failed check.", []),
+        (lambda z: np.where(z.between(2, 3), 3, z), "Use with care.", ["model"]),
+    ],
+)
+def test_a_failed_check_is_in_the_verdict_and_shows_its_evidence(change, verdict, opened, markup_of):
+    table = gp.example()
+    markup = markup_of(at_parameters(change(table["z"]), table["district"], example.TRUTH))
+    assert verdict in page_text(markup.split("</header>")[0])
+    assert re.findall(r'id="(\w+)" open>', markup) == opened
+
+
+def test_bh_is_compared_up_front_and_gate2s_groups_are_named(markup_of):
+    result = analysed("plain")
+    text, table = page_text(markup_of(result).split('<section id="trust">')[0]), result.hypotheses
+    gained, lost = (table["gate1"] > table["bh"]).sum(), (table["gate1"] < table["bh"]).sum()
+    assert f"By GATE 1 only: {gained}. By BH only: {lost}." in text
+    selected = result.groups.query("selected == 1").sort_values("lfdr_group")["group"]
+    assert f"Selected: {' , '.join(selected[:3])} and {len(selected) - 3} more" in text
 
 
 def test_simulated_data_say_so_at_the_top_and_in_the_methods(markup_of):

@@ -15,6 +15,7 @@ from gatepipe.model.scores import Scores
 from gatepipe.procedures.lfdr_competitors import naive_lfdr
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content.comparison import POOLED, change_from
+from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members, strongest
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class Listing:
     hypotheses: int
     groups: int
     discoveries: int
+    selected: int
     strongest: int  # this many of the smallest Lfdrs are sure to be listed
 
 
@@ -61,6 +63,11 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
     content = {
         "methods": [{"name": name, "label": PROCEDURES[name].label} for name in result.decisions],
         "pooled": POOLED,
+        "names": {role: own_name(result, role) for role in ("id", "group")},
+        "rowCount": data.row_count,
+        "discoveryCount": result.rejections["gate1"],
+        "groupCount": data.group_count,
+        "changeCount": int(np.sum(result.decisions["gate1"].chosen != result.decisions[POOLED].chosen)),
         "nullMean": scores.parameters.null_mean,
         "signed": scores.parameters.signed,
         # Columns that stop short belong to the scored rows, which come first.
@@ -82,7 +89,8 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
     }
     text = htmlsafe_json_dumps(content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
     found = int(result.decisions["gate1"].chosen[places].sum())
-    return Listing(text, complete, len(table), len(groups), found, min(limit // 2, len(places)))
+    selected = int(result.decisions["gate2"].group_mask[groups].sum())
+    return Listing(text, complete, len(table), len(groups), found, selected, min(limit // 2, len(places)))
 
 
 def _most_telling(result: "Result", pooled: Floats, limit: int) -> Ints:
@@ -121,5 +129,5 @@ def _texts(labels: pd.Series | pd.Index) -> list[str]:
 
 def _rounded(values: Floats | pd.Series, digits: int = 4) -> list[float | None]:
     values = pd.Series(values).to_numpy(float, na_value=np.nan)
-    pairs = zip(values.tolist(), np.isfinite(values), strict=True)
-    return [float(f"{value:.{digits}g}") if finite else None for value, finite in pairs]
+    pairs, form = zip(values.tolist(), np.isfinite(values).tolist(), strict=True), f"%.{digits}g"
+    return [float(form % value) if finite else None for value, finite in pairs]

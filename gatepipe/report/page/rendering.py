@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from gatepipe import __version__
 from gatepipe.procedures.registry import PROCEDURES
@@ -17,6 +18,10 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
+def _verbatim(name: str) -> Markup:
+    return Markup((TEMPLATES / name).read_text(encoding="utf-8"))
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -25,8 +30,9 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # each is rendered once, so compiling is the cost
     )
-    environment.globals |= {"version": __version__, "procedures": PROCEDURES}
+    environment.globals |= {"version": __version__, "procedures": PROCEDURES, "verbatim": _verbatim}
     environment.filters |= {
         "counted": numbers.count,
         "level": numbers.level,

@@ -4,21 +4,26 @@ import base64
 import io
 import json
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import yaml
 from PIL import Image
 
 from gatepipe.fitting.convergence import MAX_RHAT, MIN_ESS_PER_CHAIN
 from gatepipe.model.messages import InputError
-from gatepipe.report.content import findings, spread
-from gatepipe.report.content.catalog import FIGURES
+from gatepipe.model.parameters import log_lambda
+from gatepipe.report.content import findings, numbers, quantiles, spread
+from gatepipe.report.content.catalog import FIGURES, absence
+from gatepipe.report.content.checks import checks, verdict
 from gatepipe.report.content.comparison import POOLED, change_from, shared_discoveries
 from gatepipe.report.content.error_rates import error_rates
 from gatepipe.report.content.fitted import share_in_this_sample
 from gatepipe.report.content.methods_text import methods_paragraph
+from gatepipe.report.content.names import own_name
 from gatepipe.report.page.listing import build_listing
 from gatepipe.report.page.rendering import render
 
@@ -26,6 +31,7 @@ if TYPE_CHECKING:
     from gatepipe.result import Result
 
 MAX_BYTES = 9_500_000  # for figures and tables together, which keeps the page under 10 MB
+NAMED_GROUPS = 3
 
 
 def write_report(
@@ -37,29 +43,44 @@ def write_report(
     figures: Path | str,
     simulated: bool = False,
     calibration: pd.DataFrame | None = None,
+    title: str = "",
+    note: str = "",
+    command: str = "",
+    analysed: date | None = None,
 ) -> None:
     """Write the page, with the PNG files that `write_figures` left in the folder `figures` inside it."""
     data = result.scores.data
-    images = {stem: _embedded(Path(figures) / f"{stem}.png", text) for stem, text in FIGURES.items()}
+    images = {stem: _embedded(Path(figures) / f"{stem}.png") for stem in FIGURES if not absence(result, stem)}
     room = max(MAX_BYTES - sum(len(image["source"]) for image in images.values()), MAX_BYTES // 10)
+    rates = None if calibration is None else error_rates(calibration).to_dict("records")
+    spreads = spread.check_spread(result.fit)
+    outcomes = checks(result, spreads, rates)
     page = render(
         "report.html",
         name=name,
+        title=title.strip(),
+        note=note.strip(),
+        command=command,
+        analysed=analysed,
+        names={role: own_name(result, role) for role in ("id", "group")},
         simulated=simulated,
         result=result,
         fit=result.fit,
         data=data,
-        scope=findings.scope(result),
         findings=findings.findings(result),
         opening=findings.opening(result),
         dependence=result.guarded.dependence,
         gain=findings.gain_over_bh(result),
-        convergence=findings.convergence(result),
+        selected=_surest_groups(result),
+        lambdas=_lambdas(result),
+        checks=outcomes,
+        verdict=verdict(result, outcomes),
+        band=quantiles.COVERAGE,
         listing=build_listing(result, room),
         changes={other: change_from(result.decisions, other).counts for other in (POOLED, "bh")},
         pooled=POOLED,
         methods=_methods(result),
-        spread=spread.check_spread(result.fit),
+        spread=spreads,
         replicates=spread.REPLICATES,
         coverage=spread.COVERAGE,
         strays=share_in_this_sample(result.fit) is not None,
@@ -67,13 +88,30 @@ def write_report(
         max_rhat=MAX_RHAT,
         min_ess=MIN_ESS_PER_CHAIN * (len(result.fit.draws.values) if result.fit.draws else 0),
         estimates=result.fit.estimates.to_dict("records"),
-        calibration=None if calibration is None else error_rates(calibration).to_dict("records"),
+        calibration=rates,
         paragraph=methods_paragraph(result, simulated=simulated),
         provenance=provenance,
         config=_as_yaml(provenance["settings"]),
         figures=images,
     )
-    Path(path).write_text(page, encoding="utf-8")
+    Path(path).write_text(page, encoding="utf-8", errors="replace")  # a command may hold any bytes
+
+
+def _surest_groups(result: "Result") -> list[str]:
+    data, selected = result.scores.data, np.flatnonzero(result.decisions["gate2"].group_mask)
+    surest = selected[np.argsort(result.scores.group[selected], kind="stable")[:NAMED_GROUPS]]
+    return list(map(str, data.labels[data.label_places[surest]]))
+
+
+def _lambdas(result: "Result") -> list[str]:
+    """In words, for the smallest and the largest group."""
+    fitted, sizes = result.scores.parameters, np.unique(result.scores.data.sizes[[0, -1]])
+    logs = log_lambda(float(np.clip(fitted.pi1, 1e-300, 1 - 1e-16)), fitted.pi2, sizes) / np.log(10)
+    values = [
+        numbers.number(10**log, 2) if abs(log) < 3 else f"about {numbers.power_of_ten(round(log))}"
+        for log in logs
+    ]
+    return [f"{value} for a group of {size:,}" for value, size in zip(values, sizes, strict=True)]
 
 
 def _methods(result: "Result") -> list[dict[str, Any]]:
@@ -94,7 +132,7 @@ def _as_yaml(settings: Mapping[str, Any]) -> str:
     return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=44)
 
 
-def _embedded(png: Path, description: str) -> dict[str, Any]:
+def _embedded(png: Path) -> dict[str, Any]:
     content = png.read_bytes()
     try:
         with Image.open(io.BytesIO(content)) as image:
@@ -103,4 +141,10 @@ def _embedded(png: Path, description: str) -> dict[str, Any]:
     except (OSError, SyntaxError):
         raise InputError(f"The figure {png} is damaged. Delete it and run again to redraw it.") from None
     source = f"data:image/png;base64,{base64.b64encode(content).decode()}"
-    return {"source": source, "description": description, "width": width, "height": height}
+    return {
+        "source": source,
+        "stem": png.stem,
+        "description": FIGURES[png.stem],
+        "width": width,
+        "height": height,
+    }

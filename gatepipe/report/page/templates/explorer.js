@@ -1,19 +1,20 @@
 // The report's tables, and the view of one group.
 
 const listing = JSON.parse(document.getElementById("listing").textContent);
-const { hypotheses, groups, methods } = listing;
+const { hypotheses, groups, methods, names } = listing;
 const scoredCount = hypotheses.calls.length; // rows with no scores come after these
 const range = (length) => Array.from({ length }, (_, place) => place);
 const everyHypothesis = range(hypotheses.id.length);
 const zName = listing.signed ? "z" : "|z|";
 const evenlySpaced = new Set(listing.evenlySpaced);
 let openedGroup = 0;
+let members = [];
 let plotted = [];
 
 const bits = Object.fromEntries(methods.map(({ name }, place) => [name, 1 << place]));
 const rejects = (method, row) => Boolean(hypotheses.calls[row] & bits[method]);
-const gained = (row) => rejects("gate1", row) && !rejects(listing.pooled, row);
-const lost = (row) => !rejects("gate1", row) && rejects(listing.pooled, row);
+const gained = (other) => (row) => rejects("gate1", row) && !rejects(other, row);
+const lost = (other) => (row) => !rejects("gate1", row) && rejects(other, row);
 const groupLabel = (row) => groups.label[hypotheses.group[row]] ?? listing.unscoredGroups[row - scoredCount];
 const from = (values) => (row) => values[row] ?? null;
 
@@ -46,14 +47,16 @@ function groupLink(group) {
   return element("button", { type: "button", onclick }, showLabel(groups.label[group]));
 }
 
-const chanceColumn = (title, value, className) => ({ title, value, className, show: showChance });
-const decisionColumn = (method, title, className) => ({
+const chanceColumn = (title, value) => ({ title, value, show: showChance });
+const labelColumn = (title, value, show = showLabel) => ({ title, value, show, className: "text label", searched: true });
+const yesColumn = (title, value, method) => ({
   title,
-  className,
+  value,
   descending: true,
-  value: (row) => (row < scoredCount ? Number(rejects(method, row)) : null),
   show: (yes) => mark(yes, yes ? "Yes" : "No", method),
 });
+const decisionColumn = (method, title) =>
+  yesColumn(title, (row) => (row < scoredCount ? Number(rejects(method, row)) : null), method);
 const countColumn = (method, title) => ({
   title,
   hint: `The group's ${title} discoveries`,
@@ -63,39 +66,54 @@ const countColumn = (method, title) => ({
 });
 
 const column = {
-  id: { title: "Id", className: "text label", value: (row) => hypotheses.id[row] || null, show: showLabel },
-  group: {
-    title: "Group",
-    className: "text label",
-    value: (row) => groupLabel(row) || null,
-    show: (label, row) => (row < scoredCount ? groupLink(hypotheses.group[row]) : showLabel(label)),
-  },
+  id: labelColumn(names.id || "Id", (row) => hypotheses.id[row] || null),
+  group: labelColumn(
+    names.group || "Group",
+    (row) => groupLabel(row) || null,
+    (label, row) => (row < scoredCount ? groupLink(hypotheses.group[row]) : showLabel(label)),
+  ),
   z: { title: zName, descending: true, value: from(hypotheses.z), show: showZ },
   lfdr: chanceColumn("Lfdr", from(hypotheses.lfdr)),
-  groupLfdr: chanceColumn("Group's Lfdr", (row) => groups.lfdr[hypotheses.group[row]] ?? null, "wide"),
+  groupLfdr: chanceColumn("Group's Lfdr", (row) => groups.lfdr[hypotheses.group[row]] ?? null),
   gate1: decisionColumn("gate1", "GATE 1"),
   gate2: decisionColumn("gate2", "GATE 2"),
 };
 const isText = ({ values }) => typeof values[0] === "string";
-const showKept = (value) => (Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(4))));
-const keptColumn = (kept) =>
+const showKept = (value) => minus(String(Number.isInteger(value) ? value : Number(value.toPrecision(4))));
+const keptColumns = listing.kept.map((kept) =>
   isText(kept)
-    ? { title: kept.title, className: "text label", value: (row) => kept.values[row] || null, show: showLabel }
-    : { title: kept.title, value: from(kept.values), show: showKept };
-const searchIn = (row) =>
-  [hypotheses.id[row], groupLabel(row), ...listing.kept.filter(isText).map(({ values }) => values[row])].join("\n");
+    ? labelColumn(kept.title, (row) => kept.values[row] || null)
+    : { title: kept.title, value: from(kept.values), show: showKept },
+);
+
+const textOf = (selector) => document.querySelector(selector)?.textContent.replace(/\s+/g, " ").trim();
+const about = () => [
+  ["Report", textOf("h1")],
+  ["Analysis", textOf(".subtitle")],
+  ["Can I trust it?", textOf("#void, #verdict .status > :last-child")],
+  ["Numbers", "Scores are rounded to four digits, and 1 means yes. The TSV files hold every digit."],
+];
+const partOf = (listed, all, file) =>
+  listed < all ? `This table holds only ${counted(listed)} of ${counted(all)} rows. ${file} has them all.` : "";
+const someRows = partOf(everyHypothesis.length, listing.rowCount, "hypotheses.tsv");
+const listedDiscoveries = everyHypothesis.filter((row) => rejects("gate1", row)).length;
+const someDiscoveries = `GATE 1 discoveries listed here: ${counted(listedDiscoveries)} of ${counted(listing.discoveryCount)}.`;
+const foundBy = ({ name, label }) => ({ title: `${label} discoveries`, keep: (row) => rejects(name, row) });
+const isMain = ({ name }) => ["gate1", "gate2", "bh"].includes(name);
 
 const groupTable = new Table(document.getElementById("groups"), {
   rows: range(groups.label.length),
   pageSize: 12,
-  searchIn: from(groups.label),
+  about,
+  partial: () => partOf(groups.label.length, listing.groupCount, "groups.tsv"),
   chosen: (group) => group === openedGroup,
   columns: [
-    { title: "Group", className: "text label", value: from(groups.label), show: (_, group) => groupLink(group) },
+    labelColumn(column.group.title, from(groups.label), (_, group) => groupLink(group)),
     { title: "Size", descending: true, value: from(groups.size), show: counted },
     chanceColumn("Lfdr", from(groups.lfdr)),
     countColumn("gate1", "GATE 1"),
     countColumn("gate2", "GATE 2"),
+    { ...yesColumn("Selected", from(groups.selected), "gate2"), hint: "Whether GATE 2 selected the group" },
   ],
   filters: [
     { title: "All groups" },
@@ -103,66 +121,80 @@ const groupTable = new Table(document.getElementById("groups"), {
     { title: "Selected by GATE 2", keep: from(groups.selected) },
   ],
 });
+document.getElementById("all-selected")?.addEventListener("click", () => {
+  groupTable.query.value = "";
+  groupTable.filter.value = "Selected by GATE 2";
+  groupTable.select();
+});
 groupTable.body.addEventListener("click", (event) => event.target.closest("tr")?.querySelector("button")?.click());
 
 const memberTable = new Table(document.getElementById("members"), {
   pageSize: 8,
-  columns: [column.id, column.z, column.lfdr, column.gate1, column.gate2],
+  about: () => [...about(), [column.group.title, groups.label[openedGroup]]],
+  partial: () => partOf(members.length, groups.size[openedGroup], "hypotheses.tsv"),
+  columns: [column.id, column.z, column.lfdr, column.gate1, column.gate2, ...keptColumns],
 });
 
 new Table(document.getElementById("hypotheses"), {
   rows: everyHypothesis,
-  searchIn,
+  about,
+  partial: () => someRows && `${someRows} ${someDiscoveries}`,
   columns: [
     column.id,
     column.group,
     column.z,
-    chanceColumn("p", from(hypotheses.p), "wide"),
+    chanceColumn("p", from(hypotheses.p)),
     column.lfdr,
     column.groupLfdr,
-    chanceColumn("q-value", from(hypotheses.qvalue), "wide"),
+    chanceColumn("q-value", from(hypotheses.qvalue)),
     column.gate1,
     column.gate2,
-    decisionColumn("bh", "BH", "wide"),
-    ...listing.kept.map(keptColumn),
+    decisionColumn("bh", "BH"),
+    ...keptColumns,
   ],
   filters: [
     { title: "All hypotheses" },
-    ...methods.map(({ name, label }) => ({ title: `${label} discoveries`, keep: (row) => rejects(name, row) })),
+    ...methods.filter(isMain).map(foundBy),
+    { title: "GATE 1 but not BH", keep: gained("bh") },
+    { title: "BH but not GATE 1", keep: lost("bh") },
     ...(scoredCount < everyHypothesis.length ? [{ title: "Not tested", keep: (row) => row >= scoredCount }] : []),
+    ...methods.filter((method) => !isMain(method)).map((method) => ({ ...foundBy(method), rare: true })),
   ],
 });
 
 if (document.getElementById("changes")) {
+  const [isGain, isLoss] = [gained(listing.pooled), lost(listing.pooled)];
   const shift = (row) => Math.abs(hypotheses.lfdr[row] - hypotheses.pooled[row]);
   const largestFirst = (changed) => everyHypothesis.filter(changed).sort((a, b) => shift(b) - shift(a));
-  const [gains, losses] = [largestFirst(gained), largestFirst(lost)];
+  const [gains, losses] = [largestFirst(isGain), largestFirst(isLoss)];
   const inTurn = range(Math.max(gains.length, losses.length)).flatMap((place) => [gains[place], losses[place]]);
   new Table(document.getElementById("changes"), {
     rows: inTurn.filter((row) => row !== undefined),
     pageSize: 6,
-    searchIn,
+    about,
+    partial: () => partOf(gains.length + losses.length, listing.changeCount, "hypotheses.tsv"),
     columns: [
       column.id,
-      { ...column.group, className: "text label wide" },
+      column.group,
       column.z,
       chanceColumn("Pooled Lfdr", from(hypotheses.pooled)),
       column.lfdr,
       column.groupLfdr,
       {
         title: "Change",
-        value: (row) => (gained(row) ? "Gained" : "Lost"),
+        value: (row) => (isGain(row) ? "Gained" : "Lost"),
         show: (change) => mark(true, change, change === "Gained" ? "gate1" : ""),
       },
+      ...keptColumns,
     ],
-    filters: [{ title: "Gained and lost" }, { title: "Gained", keep: gained }, { title: "Lost", keep: lost }],
+    filters: [{ title: "Gained and lost" }, { title: "Gained", keep: isGain }, { title: "Lost", keep: isLoss }],
   });
 }
 
 function openGroup(group) {
   openedGroup = group;
   const panel = document.getElementById("members");
-  const members = range(scoredCount).filter((row) => hypotheses.group[row] === group);
+  members = range(scoredCount).filter((row) => hypotheses.group[row] === group);
   const size = groups.size[group];
   const lambda = groups.log10Lambda[group];
   const partial = members.length < size;
@@ -170,12 +202,13 @@ function openGroup(group) {
   const spaced = partial ? members.filter((row) => evenlySpaced.has(row)) : [];
   plotted = spaced.length ? spaced : members;
   panel.querySelector("h3 bdi").textContent = groups.label[group];
-  panel.querySelector(".aside").textContent = [
+  panel.querySelector("p.aside").textContent = [
     `${counted(size)} ${size === 1 ? "hypothesis" : "hypotheses"}`,
     partial ? `, of which this page lists ${counted(members.length)}, favouring the strongest. ` : ". ",
     spaced.length ? `The dots are ${counted(spaced.length)} evenly spaced members. ` : "",
-    `The group's Lfdr is ${showChance(groups.lfdr[group])}${lambda === null ? "" : `, and its λ ${showLambda(lambda)}`}. `,
+    `The group's Lfdr is ${showChance(groups.lfdr[group])}. `,
     groups.selected[group] ? "Selected by GATE\u00a02." : "Not selected by GATE\u00a02.",
+    lambda === null ? "" : ` At this size, the model weighs a group's evidence by λ\u00a0=\u00a0${showLambda(lambda)}.`,
   ].join("");
   memberTable.setRows(members);
   groupTable.draw();
@@ -228,19 +261,6 @@ function drawStrip() {
 }
 
 openGroup(0);
+const saveStrip = () => saveDrawing("group.svg", document.querySelector("#members .strip svg"));
+document.querySelector("#members .key").append(saveButton("Save SVG", saveStrip));
 addEventListener("resize", drawStrip);
-
-for (const button of document.querySelectorAll("[data-copy]")) {
-  button.hidden = false;
-  button.onclick = async () => {
-    const source = document.getElementById(button.dataset.copy);
-    try {
-      await navigator.clipboard.writeText(source.textContent);
-      button.textContent = "Copied";
-    } catch {
-      getSelection().selectAllChildren(source); // the browser keeps the clipboard closed; the reader can copy this
-      button.textContent = "Selected";
-    }
-    setTimeout(() => (button.textContent = "Copy"), 2000);
-  };
-}
