@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     # Ours come last, where they win and where no list of values can swallow a target.
     before, targets = split_at_dashes(arguments.snakemake)
     with closed(Transcript(verbose=passthrough.verbose)) as transcript:
-        outcome = run_snakemake([*before, *options, *targets], transcript)
+        outcome = run_snakemake([*before, *options, *targets], transcript, arguments.typed)
 
     if outcome.signal:
         cluster.cancel_abandoned()

@@ -18,8 +18,8 @@ class StandIn:
     def __init__(self):
         self.arguments, self.outcome, self.stderr = None, Outcome(0, ["closing lines"], None), []
 
-    def __call__(self, arguments, transcript):
-        self.arguments = arguments
+    def __call__(self, arguments, transcript, typed):
+        self.arguments, self.typed = arguments, typed
         for line in self.stderr:
             transcript.add(line)
         return self.outcome
@@ -51,6 +51,7 @@ def test_the_folders_config_is_used_only_without_a_file(snakemake):
 
     main(["run", "a.csv"])
     assert "alpha" not in snakemake.config
+    assert snakemake.typed == ["gatepipe", "run", "a.csv"]
 
 
 @pytest.mark.parametrize("preset", ["ayp", "paper-study", "stress"])

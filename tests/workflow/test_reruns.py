@@ -83,6 +83,19 @@ def test_alpha_reruns_the_decisions_and_no_fit(project, finished):
     assert project.summary("a")["rejections"]["gate1"] > finished.summary("a")["rejections"]["gate1"]
 
 
+def test_a_title_and_a_note_rerun_only_the_report(project):
+    project.config |= {"title": "Trial {name} <results>", "note": "$(echo) 50%"}
+    assert project.run("results/a/report.html", cores=1).jobs == ["report a"]
+    page = (project.results / "a" / "report.html").read_text()
+    for text in (
+        "Trial {name} &lt;results&gt;",
+        "$(echo) 50%",
+        "--cores 1 results/a/report.html</pre>",
+        "<time",
+    ):
+        assert text in page
+
+
 def test_one_datasets_prior_leaves_the_other_alone(project):
     project.config["datasets"][1]["model"] = {"priors": {"pi1": [1, 3]}}
     assert project.planned() == jobs(FIT, "b")

@@ -117,7 +117,7 @@ rule report:
     resources:
         **sized_for("report"),
     params:
-        settings=depends_on(result=True),
+        settings=depends_on("title", "note", result=True),
         calibration=calibration_digest,
         code=code_digest("report"),
     script:

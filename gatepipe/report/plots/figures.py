@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from gatepipe.report.content.catalog import FIGURES
-from gatepipe.report.plots import chains, grouping, methods, model, noise
+from gatepipe.report.content.catalog import FIGURES, absence
+from gatepipe.report.plots import against_bh, chains, grouping, methods, model, noise
+from gatepipe.report.plots.absent import write_absence
 from gatepipe.report.plots.style import new_figure, save_figure, styled
 
 if TYPE_CHECKING:
@@ -20,14 +21,19 @@ def write_figures(result: "Result", folder: Path | str) -> None:
     """Write each figure as PNG and PDF. One that does not apply to this result says why."""
     with styled():
         for stem in FIGURES:
-            save_figure(draw_figure(result, stem), Path(folder) / stem)
+            if reason := absence(result, stem):
+                write_absence(reason, Path(folder) / stem)
+            else:
+                save_figure(draw_figure(result, stem), Path(folder) / stem)
 
 
 def draw_figure(result: "Result", stem: str) -> Figure:
     figure = new_figure()
     draws = result.fit.draws
     if stem not in PANELS or draws is None or (stem == "ranks" and len(draws.values) == 1):
-        home = next(each for each in (chains, grouping, methods, model, noise) if stem in vars(each))
+        home = next(
+            each for each in (against_bh, chains, grouping, methods, model, noise) if stem in vars(each)
+        )
         getattr(home, stem)(result, figure.subplots())
         return figure
     draw, xlabel = PANELS[stem]
