@@ -27,6 +27,14 @@ rule calibration:
         target("calibration"),
 
 
+if TABLES_ALONE:
+
+    rule tables:
+        """Write every dataset's tables and summary, and no figures or report."""
+        input:
+            target("tables"),
+
+
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/decide.smk"
 include: "workflow/rules/simulate.smk"

@@ -8,7 +8,6 @@ dependencies:
   - python=3.12
   - pip
   - pip:
-      - arviz-stats==0.8.0
       - charset-normalizer==3.5.3
       - jinja2==3.1.6
       - jsonschema==4.26.0

@@ -48,7 +48,8 @@ def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Seque
         family = _Family(child.pid)
         try:
             while child.poll() is None:
-                time.sleep(_TICK_SECONDS)
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_TICK_SECONDS)
                 _follow(lines, transcript)
                 family.update()
                 if signals:

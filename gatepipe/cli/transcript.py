@@ -1,4 +1,4 @@
-"""What Snakemake says on stderr during a run: shown as a progress bar, and kept in case it fails."""
+"""What Snakemake says on stderr during a run: shown as a bar or as stages, and kept in case it fails."""
 
 import re
 import sys
@@ -7,6 +7,7 @@ from collections import Counter, deque
 from tqdm import tqdm
 
 from gatepipe.cli.terminal import ERROR_PREFIX, printable
+from gatepipe.model.messages import COMPILING
 
 _TOTAL = re.compile(r"total +(\d+)")
 _DONE = re.compile(r"(\d+) of (\d+) steps .*")
@@ -15,6 +16,20 @@ _FINISHED = re.compile(r"Finished jobid: \S+ \(Rule: (\w+)\)")
 _STEP_PROGRESS = re.compile(r"gatepipe: (?!error: )(.*\d%.*)")
 _PREAMBLE = re.compile(r"Using .* default command line arguments|Config file .* is extended")
 _KEPT_LINES = 2000
+_STAGES = {
+    "reading the data": ("ingest", "ingest_local"),
+    "fitting the model": ("gibbs_chain", "em"),
+    "checking the chains": ("converge",),
+    "scoring the hypotheses": ("score",),
+    "looking for shared noise": ("guard",),
+    "applying the methods": ("gate1", "gate2", "competitors"),
+    "writing the tables": ("tables", "write_tables", "workbook"),
+    "drawing the figures": ("fit_figures", "figures"),
+    "writing the report": ("report",),
+    "simulating": ("study_batch", "calibration_batch"),
+    "summarising the simulations": ("study_summary", "study_figures", "calibration_summary"),
+}
+_STAGE_OF = {rule: f"gatepipe: {stage}" for stage, rules in _STAGES.items() for rule in rules}
 
 
 class Transcript:
@@ -26,6 +41,7 @@ class Transcript:
         self._verbose = verbose
         self._running: Counter[str] = Counter()
         self._detail = ""
+        self._said: set[str] = set()
         self._bar = tqdm(
             desc="planning",
             total=1,
@@ -51,11 +67,17 @@ class Transcript:
         elif match := _STARTED.fullmatch(line):
             self.ran_jobs = True
             self._running[match[1]] += 1
+            if self._bar.disable and match[1] in _STAGE_OF:
+                self._say_once(_STAGE_OF[match[1]])
+        elif line == COMPILING:
+            self._say_once(line)
         elif match := _FINISHED.fullmatch(line):
             self._running -= Counter([match[1]])
             self._detail = ""
         elif match := _STEP_PROGRESS.fullmatch(line):
             self._detail = printable(match[1])
+            if self._bar.disable:
+                self._say_once(printable(line))
 
     def show_progress(self) -> None:
         if self.ran_jobs:
@@ -65,6 +87,11 @@ class Transcript:
 
     def close(self) -> None:
         self._bar.close()
+
+    def _say_once(self, line: str) -> None:
+        if not self._verbose and line not in self._said:
+            self._said.add(line)
+            tqdm.write(line, file=sys.stderr)
 
 
 def split_errors(lines: list[str]) -> tuple[list[str], list[str]]:

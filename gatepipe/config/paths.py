@@ -9,7 +9,8 @@ AYP_COMPARISON = "ayp_comparison"
 INDEX = "index.html"
 DOWNLOADS = "downloads"
 RESERVED_NAMES = (STUDY, AYP_COMPARISON, INDEX, DOWNLOADS)
-RESULT_FILES = ("hypotheses.tsv", "groups.tsv", "summary.json", "results.xlsx", "report.html")
+TABLE_FILES = ("hypotheses.tsv", "groups.tsv", "summary.json")
+RESULT_FILES = (*TABLE_FILES, "results.xlsx", "report.html")
 
 # The first moves with the results, and the second shares the fate of Snakemake's own records.
 HIDDEN = ".gatepipe"

@@ -1,27 +1,69 @@
 """Fill the compile cache, so that the first analysis does not wait: `python -m gatepipe.fitting.compile`."""
 
+import fcntl
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+
 import numpy as np
 
 from gatepipe.fitting.draws import Draws
-from gatepipe.fitting.em import maximize
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.jumps import Jumps
-from gatepipe.fitting.kernels.problem import flat_prior
+from gatepipe.fitting.kernels.jit import cache_folder
+from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.posterior import posterior_scores
-from gatepipe.fitting.settings import EM, Gibbs
+from gatepipe.fitting.preparation import prepare
+from gatepipe.fitting.settings import LARGE, Gibbs
 from gatepipe.model.data import group_data
 from gatepipe.model.spec import Model
 
+_LONGEST_WAIT_SECONDS = 120
+Part = Callable[[Setup, np.random.Generator], object]
 
-def compile_kernels() -> None:
-    data, model = group_data([0.1, 3.0, -0.4], [0, 0, 1]), Model()
-    gibbs = Gibbs(chains=1, burn_in=0, draws=1, thin=1)
-    chain = Chain(data, model, gibbs, seed=0, index=0)
-    chain.advance(chain.total)
-    posterior_scores(data, Draws(chain.draws[np.newaxis]), model, gibbs)
-    Jumps(data, flat_prior(data, model), chain.draws[0]).propose(chain.draws[0], np.random.default_rng(0))
-    maximize(data, model, EM(starts=1, max_iterations=1), seed=0)
+
+def _sweeps(setup: Setup, _: np.random.Generator) -> None:
+    Chain(setup.data, setup.model, Gibbs(), seed=0, index=0).advance(1)
+
+
+def _em(setup: Setup, rng: np.random.Generator) -> None:
+    setup.climbed(rng, iterations=0)
+
+
+def _scores(setup: Setup, rng: np.random.Generator) -> None:
+    posterior_scores(setup.data, Draws(setup.start(rng)[np.newaxis, np.newaxis]), setup.model, Gibbs())
+
+
+def _jumps(setup: Setup, rng: np.random.Generator) -> None:
+    Jumps(setup, setup.start(rng)).propose(setup.start(rng), rng)
+
+
+def compile_kernels(hypotheses: int = LARGE + 1) -> None:
+    """Compile what data of this size need. Processes that start together take a different part each."""
+    parts: list[Part] = [_sweeps, _em, _jumps, _scores] if hypotheses > LARGE else [_sweeps, _em, _scores]
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+    while (parts := [part for part in parts if _is_under_way(part)]) and time.monotonic() < deadline:
+        time.sleep(0.1)
+
+
+def _is_under_way(part: Part) -> bool:
+    """Compiles the part, unless it is done or another process has it."""
+    # With no cache or no locks, each kernel is compiled when it is first called.
+    if folder := cache_folder():
+        with suppress(OSError), (folder / f"{part.__name__}.lock").open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+            if not lock.seek(0, 2):
+                part(prepare(group_data([0.1, 3.0, -0.4], [0, 0, 1]), Model()), np.random.default_rng(0))
+                lock.write("done")
+    return False
 
 
 if __name__ == "__main__":
-    compile_kernels()
+    with ProcessPoolExecutor(1) as other:
+        helping = other.submit(compile_kernels)
+        compile_kernels()
+        helping.result()

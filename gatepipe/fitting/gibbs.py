@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gatepipe.fitting.convergence import is_long_enough
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws, to_z_scale
-from gatepipe.fitting.jumps import STRIDE, Jumps
+from gatepipe.fitting.jumps import LONG_REACH, REACH, STRIDE, Jumps
 from gatepipe.fitting.kernels.likelihood import log_likelihood_at
 from gatepipe.fitting.kernels.problem import cut_into_blocks
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
@@ -25,6 +25,8 @@ from gatepipe.model.spec import Model
 _WORK_PER_CALL = 20_000_000
 _MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
 _CLIMB_ITERATIONS = 100
+# A chain on very large data that needs more sweeps than this has ridges to follow, and jumps further.
+_SHORT_JUMPS = 1000
 # On large data, drawing the states costs many jumps. It is done once in so many sweeps, by the rows.
 _ROWS_PER_SWEEP_SKIPPED, _SWEEPS_PER_DRAW = 2_000, (4, 100)
 
@@ -93,7 +95,7 @@ class Chain:
                     self.lengthen()
 
     def lengthen(self) -> None:
-        """Double the sweeps after burn-in, unless at the cap. Every other draw makes room for the new ones."""
+        """Double the sweeps after burn-in, unless at the cap. Every other draw makes way for new ones."""
         if self.thin < self._most_thin:
             self._kept[: len(self._kept) // 2] = self._kept[1::2]
             self.thin *= 2
@@ -135,7 +137,9 @@ class Chain:
                 self._jumps = Jumps(self._setup, self._parameters, stride=stride).in_better_features(
                     self._rng
                 )
-            self._try(self._jumps.propose(self._parameters, self._rng, done < self._burn_in))
+            slow = len(self._blocks.z) > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
+            reach = LONG_REACH if slow else REACH
+            self._try(self._jumps.propose(self._parameters, self._rng, reach, done < self._burn_in))
             if (done + 1) % self._draw_every == 0:
                 self._sweep_into(row)
             else:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from gatepipe.fitting.pilot import PILOT_ROWS, Setup
+from gatepipe.model import lazy_special as special
 from gatepipe.model.data import GroupedData, thinned
 from gatepipe.model.intervals import Intervals
 from gatepipe.model.parameters import Parameters, interval_chances
@@ -43,7 +43,11 @@ def _imputed(
     low, high = ((bound[intervals.place] - mean) / sd for bound in (intervals.low, intervals.high))
     # ndtr is exact in the lower tail only.
     sign = np.where(low > 0, -1, 1)
-    share = ndtr(sign * low) + rng.random(len(low)) * (ndtr(sign * high) - ndtr(sign * low))
+    share = special.ndtr(sign * low) + rng.random(len(low)) * (
+        special.ndtr(sign * high) - special.ndtr(sign * low)
+    )
     z = data.z.copy()
-    z[intervals.rows] = mean + sd * np.clip(sign * ndtri(np.clip(share, 1e-300, 1 - 1e-16)), low, high)
+    z[intervals.rows] = mean + sd * np.clip(
+        sign * special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)), low, high
+    )
     return replace(data, z=z)

@@ -23,12 +23,8 @@ from gatepipe.model.data import Floats
 # A leap's first length, in units of the narrowest posterior sd, and the bounds of its tuning.
 STRIDE, _STRIDES = 0.7, (0.2, 4.0)
 # The longest path, in null standard deviations.
-_REACH = 2.0
+REACH, LONG_REACH = 2.0, 12.0
 _TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
-import os
-
-HOT = float(os.environ.get("HOT", 0))
-_REACH = float(os.environ.get("REACH", 2))
 
 
 class Jumps:
@@ -46,26 +42,24 @@ class Jumps:
         return max((self, self._pooled()), key=lambda jumps: jumps._trial(rng))
 
     def propose(
-        self, state: Floats, rng: np.random.Generator, tune: bool = False
+        self, state: Floats, rng: np.random.Generator, reach: float = REACH, tune: bool = False
     ) -> tuple[Floats, float] | None:
         """A new state, and the least gain in true log-likelihood that accepts it. None is a refusal."""
-        proposal, (gain, moved) = self._wander(state, rng)
+        proposal, (gain, moved) = self._wander(state, rng, reach)
         if tune:
             self.stride = float(np.clip(self.stride * math.exp(0.1 * (moved - _WANTED_MOVES)), *_STRIDES))
         needed = gain - rng.standard_exponential()
         return (proposal, needed) if math.isfinite(needed) and _can_be_swept(proposal) else None
 
-    def _wander(self, state: Floats, rng: np.random.Generator) -> tuple[Floats, tuple[float, bool]]:
+    def _wander(
+        self, state: Floats, rng: np.random.Generator, reach: float
+    ) -> tuple[Floats, tuple[float, bool]]:
         steps, proposal = self.stride * self._least_sds, state.copy()
-        longest = _REACH / steps[SCALARS + self._prior.components]
-        leaps, heat = int(rng.random() * longest) + 1, 1.0
-        if HOT and rng.random() < 0.1:
-            leaps = int(4 * longest)
-            heat = HOT ** (2 * rng.random() / leaps)
-            steps = steps * 0.6
+        longest = reach / steps[SCALARS + self._prior.components]
+        leaps = int(rng.random() * longest) + 1
         total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
         steps, momentum = steps * (0.5 + rng.random()), rng.standard_normal(len(state))
-        path = Path(leaps, steps, momentum, heat, total_weight, rng.random((4, 2)))
+        path = Path(leaps, steps, momentum, total_weight, rng.random((4, 2)))
         return proposal, wander(self._histograms.blocks, self.surrogate, self._prior, proposal, path)
 
     def _pooled(self) -> Self:
@@ -81,7 +75,7 @@ class Jumps:
         state, accepted = self.centre, 0.0
         fit = log_likelihood_at(self._histograms, self._prior, state)
         for _ in range(_TRIAL_JUMPS):
-            proposal, (gain, moved) = self._wander(state, rng)
+            proposal, (gain, moved) = self._wander(state, rng, REACH)
             if moved and _can_be_swept(proposal):
                 new_fit = log_likelihood_at(self._histograms, self._prior, proposal)
                 accepted += math.exp(-abs(new_fit - fit - gain))

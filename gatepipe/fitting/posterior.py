@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from scipy.special import ndtr
 
 from gatepipe.fitting.draws import (
     SCALARS,
@@ -19,7 +18,7 @@ from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
-from gatepipe.model.intervals import find_intervals
+from gatepipe.model.intervals import find_intervals, normal_cdf
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
@@ -81,7 +80,9 @@ def _alternative_densities(rows: Floats, signed: bool) -> Floats:
     weights, means, variances = (part[..., None] for part in split_components(to_standard_scale(rows)))
     edges = 4 * np.sinh(np.linspace(-4, 4, 65))
     edges[[0, -1]] = -np.inf, np.inf
-    cells = (weights * np.diff(ndtr((edges - means) / np.sqrt(variances)))).sum(axis=1) / weights.sum(axis=1)
+    cells = (weights * np.diff(normal_cdf((edges - means) / np.sqrt(variances)))).sum(axis=1) / weights.sum(
+        axis=1
+    )
     return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
 
 

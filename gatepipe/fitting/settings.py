@@ -15,12 +15,36 @@ FARTHEST_NULL = 1.0
 
 @dataclass(frozen=True, kw_only=True)
 class Gibbs:
-    """Sample the posterior. Each chain drops `burn_in` sweeps, then keeps `draws` that lie `thin` apart.
+    """Fit by sampling the posterior, so that the Lfdrs allow for doubt about the parameters.
 
-    thin: a number, or "auto": 25 up to 80,000 hypotheses, falling to 2 at a million.
-    variant: "exact", or "published" for the paper's biased sampler.
-    scores: "averaged" over the draws, or "plug_in" at the posterior medians.
-    require_convergence: raise an error, not a warning, if the chains fail their checks.
+    By default the chains run until their checks pass. To change `burn_in`, `draws` or `thin` is to fix
+    their length at burn_in + draws x thin sweeps.
+
+    Parameters
+    ----------
+    chains : int, default 4
+        Independent runs, which the checks compare.
+    burn_in : int, default 1000
+        Sweeps that each chain discards.
+    draws : int, default 1000
+        Draws that each chain keeps.
+    thin : int or "auto", default "auto"
+        Sweeps between draws. "auto" doubles from 1 as needed, up to 128 (32 past 50,000 hypotheses).
+        In chains of fixed length it is 25 up to 80,000 hypotheses, falling to 2 at a million.
+    variant : "exact" or "published", default "exact"
+        "published" is the paper's biased sampler.
+    scores : "averaged" or "plug_in", default "averaged"
+        Lfdrs are averaged over the draws, or computed at the posterior medians.
+    require_convergence : bool, default False
+        Raise an error, not a warning, if the chains fail their checks.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.example()
+    >>> fit = gp.fit(data["z"], data["district"], method=gp.Gibbs(chains=2, thin=8))
+    >>> fit.draws.pi1.shape
+    (2, 1000)
     """
 
     chains: int = 4
@@ -54,9 +78,23 @@ class Gibbs:
 
 @dataclass(frozen=True, kw_only=True)
 class EM:
-    """Find the posterior mode from several starts.
+    """Fit by finding the posterior mode. It is quick, but its Lfdrs take the estimates as known.
 
-    A run stops when an iteration raises the objective by less than `tolerance` per hypothesis.
+    Parameters
+    ----------
+    starts : int, default 8
+        Random starts, of which the best is run to its end.
+    max_iterations : int, default 1000
+        A run that reaches this many gives the warning `em_not_converged`.
+    tolerance : float, default 1e-9
+        A run stops when an iteration raises the log posterior by less than this for each hypothesis.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> data = gp.example()
+    >>> gp.fit(data["z"], data["district"], method=gp.EM(starts=4)).diagnostics.converged
+    True
     """
 
     starts: int = 8

@@ -41,13 +41,15 @@ def simulate(sizes: ArrayLike, parameters: Parameters, *, seed: Any = 1) -> pd.D
     if counts.ndim != 1 or not counts.size or counts.dtype.kind not in "iu" or (counts < 1).any():
         raise InputError("sizes must list one whole number, at least 1, for each group, as in [20] * 250.")
     counts = counts.astype(np.int64)
-    rng = np.random.default_rng(seed)
-    non_null = draw_states(
-        counts, parameters.pi1, pi2_for_labels(parameters, pd.RangeIndex(len(counts))), rng
-    )
-    noise = rng.standard_normal(len(non_null))
-    z = statistics(non_null, draw_components(len(non_null), parameters, rng), parameters, noise)
+    z, non_null = draw_data(counts, parameters, np.random.default_rng(seed))
     return pd.DataFrame({"group": np.repeat(np.arange(len(counts)), counts), "z": z, "non_null": non_null})
+
+
+def draw_data(sizes: Ints, parameters: Parameters, rng: np.random.Generator) -> tuple[Floats, Bools]:
+    pi2 = pi2_for_labels(parameters, pd.RangeIndex(len(sizes)))
+    non_null = draw_states(sizes, parameters.pi1, pi2, rng)
+    noise = rng.standard_normal(len(non_null))
+    return statistics(non_null, draw_components(len(non_null), parameters, rng), parameters, noise), non_null
 
 
 def draw_states(sizes: Ints, pi1: float, pi2: Floats, rng: np.random.Generator) -> Bools:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
+from gatepipe.model import lazy_special as special
 from gatepipe.noise.bins import Binned
 from gatepipe.noise.pooled import LEAST_EFFECT, effect_sizes, fit_normals
 
@@ -45,6 +45,6 @@ def _averaged(binned: Binned, moves: list[float], least_effect: float) -> Appare
     histogram = binned.histogram * min(_MOST_ROWS / len(binned.codes), 1)
     fits = fit_normals(binned.bins, histogram, means, sds)[1]
     prior = -np.abs(shifts) / _USUAL_SHIFT - (widths - 1) / _USUAL_WIDENING
-    posterior = softmax(fits + prior)
-    evidence = logsumexp(fits + prior) - logsumexp(prior) - fits[0]
+    posterior = special.softmax(fits + prior)
+    evidence = special.logsumexp(fits + prior) - special.logsumexp(prior) - fits[0]
     return ApparentNull(float(posterior @ shifts), float(posterior @ widths), float(evidence))

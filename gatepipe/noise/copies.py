@@ -1,8 +1,8 @@
 """Exact and mirrored copies of a test within its group, which must count once."""
 
 import numpy as np
-from scipy.special import pdtrc
 
+from gatepipe.model import lazy_special as special
 from gatepipe.model.data import GroupedData, Ints
 
 # Rounding makes ties too, but about as often between groups as within them.
@@ -32,7 +32,7 @@ def find_originals(data: GroupedData) -> Ints:
         return own
     tied_between = _pairs(np.unique(size[known], return_counts=True)[1]) - tied_within
     by_chance = within * tied_between / between
-    clear = tied_within > _TIMES_CHANCE * by_chance and pdtrc(tied_within - 1, by_chance) < _CLEAR
+    clear = tied_within > _TIMES_CHANCE * by_chance and special.pdtrc(tied_within - 1, by_chance) < _CLEAR
     return originals if clear else own
 
 

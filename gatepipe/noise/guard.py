@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
+from gatepipe.model import lazy_special as special
 from gatepipe.model.data import Floats, Ints, Layout
 from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores
@@ -83,10 +83,10 @@ def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
     # The stronger the sharing, the more of it a few factors leave over, to pass for signal.
     trust, binned = 1 - model.shared**2, pieces.binned
     members, groups = model.null_log_odds(pieces)
-    by_bin, prior = pooled.null_log_odds()[binned.codes], logit(model.class_weights[0])
+    by_bin, prior = pooled.null_log_odds()[binned.codes], special.logit(model.class_weights[0])
     alone = by_bin + pooled.within_bins(binned)
     return _Reading(
-        binned, alone + trust * (members - by_bin), alone, expit(prior + trust * (groups - prior))
+        binned, alone + trust * (members - by_bin), alone, special.expit(prior + trust * (groups - prior))
     )
 
 
@@ -96,7 +96,7 @@ def _guarded(scores: Scores, reading: _Reading, detection: Detection) -> Scores:
     Where BH finds nothing, this finds nothing.
     """
     distinct, eligible = detection.distinct, scores.eligible
-    effects = expit(-reading.pooled) @ eligible[distinct], np.sum(1 - scores.overall[distinct])
+    effects = special.expit(-reading.pooled) @ eligible[distinct], np.sum(1 - scores.overall[distinct])
     heeded = np.interp(effects[0] / max(effects[1], 1e-9), _BORNE_OUT, (0, 1))
     floor, least = np.where(eligible, heeded, 1) * scores.overall, bh_adjusted(p_values(scores)).min()
     lifted = _lifted(reading, floor[distinct])[(np.cumsum(distinct) - 1)[detection.originals]]
@@ -122,9 +122,9 @@ def _lifted(reading: _Reading, floor: Floats) -> Floats:
     def near(values: Floats) -> Floats:
         return nearness @ np.bincount(codes, values, len(centres))
 
-    expected, lift = near(expit(reading.pooled)), np.zeros(len(centres))
+    expected, lift = near(special.expit(reading.pooled)), np.zeros(len(centres))
     for _ in range(_LIFT_STEPS):
-        lfdr = expit(reading.typed + lift[codes])
+        lfdr = special.expit(reading.typed + lift[codes])
         step = (expected - near(np.maximum(lfdr, floor))) / (near(lfdr * (1 - lfdr)) + 1e-30)
         lift = np.clip(lift + np.clip(step, -1, 1), 0, _HIGHEST_LIFT)
-    return expit(reading.typed + lift[codes])
+    return special.expit(reading.typed + lift[codes])

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
 
+from gatepipe.model import lazy_special as special
 from gatepipe.model.data import Floats
 from gatepipe.noise.bins import Binned, Bins
 from gatepipe.noise.mixture import NULL_PRIOR, fit_weights, log_likelihood, mostly_first
@@ -46,7 +46,7 @@ class Pooled:
         grid = np.sinh(np.linspace(-15, 15, 3001))
         ratios = np.outer(grid, self.sizes)
         ratios = ratios if self.bins.signed else np.logaddexp(ratios, -ratios)
-        curve = -logsumexp(ratios + np.log(self.effects) - self.sizes**2 / 2, axis=1)
+        curve = -special.logsumexp(ratios + np.log(self.effects) - self.sizes**2 / 2, axis=1)
         return (
             np.interp(binned.standard, grid, curve) - np.interp(self.bins.centres, grid, curve)[binned.codes]
         )

@@ -17,17 +17,20 @@ _WIDTH = 100
 def results(settings: Settings, outdir: Path, targets: Collection[str]) -> list[str]:
     """What the targets found, and where it is. Options such as --until end a run short of them."""
     lines: list[str] = []
-    for name in settings.datasets if {"all", "calibration"} & set(targets) else ():
-        if _is_newest(outdir / name / "report.html"):
-            lines += _analysis(settings, outdir / name)
+    reporting = bool({"all", "calibration"} & set(targets))
+    for name in settings.datasets if reporting or "tables" in targets else ():
+        if not reporting and _is_newest(outdir / name / "summary.json"):
+            lines += [*_analysis(settings, outdir / name), f"  Table: {outdir / name / 'hypotheses.tsv'}"]
+        elif reporting and _is_newest(outdir / name / "report.html"):
+            lines += [*_analysis(settings, outdir / name), f"  Report: {outdir / name / 'report.html'}"]
             if "calibration" in targets:
                 lines += [f"  {line}" for line in _simulation("Calibration", outdir / name / "calibration")]
             lines += _notes([outdir / name], "remarks")
-    if lines and settings.ayp_followup:
+    if lines and reporting and settings.ayp_followup:
         lines.append(f"Comparison with the paper: {outdir / AYP_COMPARISON}")
     if STUDY in targets and _is_newest(outdir / STUDY / "summary.tsv"):
         lines += _simulation("Study", outdir / STUDY)
-    if lines and (outdir / INDEX).exists():
+    if lines and set(targets) != {"tables"} and (outdir / INDEX).exists():
         lines.append(f"Index: {outdir / INDEX}")
     return lines
 
@@ -74,7 +77,6 @@ def _analysis(settings: Settings, folder: Path) -> Iterator[str]:
         yield from _wrapped([summary["dependence"]["message"], *summary["notes"]])
         yield "  The chains converged." if summary["converged"] else "  The chains did NOT converge."
     yield from _warnings([warning for warning in summary["warnings"] if warning not in grave])
-    yield f"  Report: {folder / 'report.html'}"
 
 
 def _warnings(warnings: list[dict[str, str]]) -> Iterator[str]:

@@ -1,9 +1,10 @@
-"""The command that started a run. It reaches the report by the environment, so a new one reruns nothing."""
+"""The command that started a run."""
 
 import re
 import shlex
 from collections.abc import Sequence
 
+# It reaches the report by the environment, so that a new one reruns nothing.
 COMMAND_VARIABLE = "GATEPIPE_COMMAND"
 _SECRET = re.compile(r"[\w-]*(key|token|secret|password)", re.IGNORECASE)
 
@@ -19,3 +20,12 @@ def command_line(words: Sequence[str]) -> str:
             word = f"{name}=HIDDEN"
         safe.append(word)
     return shlex.join(safe)
+
+
+def names_rule(arguments: Sequence[str], option: str, rule: str) -> bool:
+    """Whether Snakemake's arguments give this rule to an option, such as `targets`. No Snakefile is told."""
+    if rule not in arguments:
+        return False
+    from snakemake.cli import get_argument_parser  # only Snakemake itself comes here
+
+    return rule in (getattr(get_argument_parser().parse_known_args(list(arguments))[0], option) or ())

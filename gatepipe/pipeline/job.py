@@ -1,6 +1,7 @@
 """What every script runs inside: a log, outputs that appear whole or not at all, and a plain message."""
 
 import faulthandler
+import gc
 import hashlib
 import logging
 import resource
@@ -67,6 +68,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     checkpoint.unlink(missing_ok=True)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 977)
     log.info("Finished in %.1f s, with at most %d MB.", time.monotonic() - started, peak_mb)
+    gc.freeze()  # or Python, as it exits, searches all that was imported for garbage
 
 
 def leave(note: Path, message: str) -> None:

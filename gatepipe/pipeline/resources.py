@@ -32,7 +32,7 @@ class Cost:
 _COSTS = {
     "ingest": Cost(600, 600, 2),
     "gibbs_chain": Cost(800, 200, 1),
-    "converge": Cost(500, 100, 1),
+    "converge": Cost(800, 200, 1),
     "score": Cost(800, 300, 5),
     "em": Cost(800, 300, 10),
     "guard": Cost(600, 450, 3),
@@ -47,6 +47,7 @@ _COSTS = {
 }
 _OTHER = Cost(1000, 0, 0)
 _SECONDS_PER_SWEEP = 0.1  # of a million rows, with four components
+_USUAL_THIN = 2  # of chains that choose their length, whose sweeps take a tenth of that time
 _MB_PER_BATCH = 2  # of the study's rows, while they are summarised
 
 
@@ -63,10 +64,8 @@ def memory_mb(settings: Settings, step: str, rows: int) -> int:
 def minutes(settings: Settings, step: str, wildcards: Any, rows: int) -> int:
     needed = _START_MINUTES + _COSTS.get(step, _OTHER).minutes * rows / 1e6
     match step:
-        case "gibbs_chain":
-            dataset = settings.datasets[wildcards.name]
-            sweeps = dataset.gibbs.burn_in + dataset.gibbs.draws * dataset.gibbs.thinning(max(rows, 1))
-            needed += sweeps * _SECONDS_PER_SWEEP / 60 * rows / 1e6 * max(dataset.model.components / 4, 1)
+        case "gibbs_chain" | "converge":
+            needed += _sampling_minutes(settings.datasets[wildcards.name], step, rows)
         case "calibration_batch":
             needed += 4 * estimated_seconds(settings.calibration_batches[wildcards.batch], rows) / 60
         case "study_batch":
@@ -74,6 +73,15 @@ def minutes(settings: Settings, step: str, wildcards: Any, rows: int) -> int:
         case "study_summary":
             needed += len(settings.study_batches) / 200
     return math.ceil(needed)
+
+
+def _sampling_minutes(dataset: Any, step: str, rows: int) -> float:
+    """Chains that need longer than this go on from their checkpoints in the next try."""
+    gibbs = dataset.gibbs
+    thin = _USUAL_THIN if gibbs.adapts else gibbs.thinning(max(rows, 1))
+    chains = 1 if step == "gibbs_chain" else gibbs.adapts * gibbs.chains / threads_for(rows)
+    seconds = (gibbs.burn_in + gibbs.draws * thin) * _SECONDS_PER_SWEEP * rows / 1e6
+    return chains * seconds / 60 * max(dataset.model.components / 4, 1)
 
 
 def rows_of(sources: list[Path], counts: Path | None) -> int:

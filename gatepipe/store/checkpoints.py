@@ -16,7 +16,7 @@ CHECKPOINT_SECONDS = 5.0
 
 
 def sweeps_done(chain: Chain | Chains, checkpoint: Path, key: str) -> Iterator[tuple[int, int]]:
-    """Advance to the end, giving the sweeps done and planned. Only a checkpoint with the same key is resumed."""
+    """Advance to the end, giving the sweeps done and planned. Only a checkpoint with this key is resumed."""
     # Starting again gives the same draws, so a missing or damaged checkpoint only costs time.
     with suppress(DamagedFileError):
         state, header = read_arrays(checkpoint)

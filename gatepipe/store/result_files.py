@@ -10,6 +10,7 @@ from gatepipe.model.messages import Notice
 from gatepipe.model.spec import Model
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
 from gatepipe.store.arrays import read_arrays
 from gatepipe.store.dataset_files import EFFECT, KEPT
@@ -19,7 +20,10 @@ from gatepipe.store.frames import read_frame
 
 
 def read_result(files: Any) -> tuple[Result, str]:
-    """The result, and the sha256 of its source. `files` has the paths by their names in the rules."""
+    """The result, and the sha256 of its source.
+
+    `files` has the paths by their names in the rules. Without those of the decisions, it has none.
+    """
     rows, source = read_frame(files.rows)
     data, signed = read_grouped(files.grouped, rows["group"])
     warnings = tuple(Notice(**notice) for notice in source["warnings"])
@@ -46,8 +50,9 @@ def read_result(files: Any) -> tuple[Result, str]:
     em_fit = Fit(em_scores, Diagnostics(**maximized["diagnostics"]), model, EM(**maximized["em"]), seed)
 
     decisions: dict[str, Decisions] = {}
-    for path in (files.gate1, files.gate2, files.competitors):
-        of_stage, levels = read_decisions(path, data)
+    levels = Levels()
+    for stage in {procedure.stage for procedure in PROCEDURES.values()} & set(vars(files)):
+        of_stage, levels = read_decisions(getattr(files, stage), data)
         decisions |= of_stage
-    in_order = {name: decisions[name] for name in PROCEDURES}
+    in_order = {name: decisions[name] for name in PROCEDURES if decisions}
     return Result(dataset, fit, em_fit, levels, in_order, guarded), source["sha256"]

@@ -1,55 +1,123 @@
-"""The speed of whole runs, from the command to the report, on two cores."""
+"""The speed of whole runs, from the command to the report, on two cores, beside an earlier release."""
 
 import json
+import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import pyarrow as pa
 from pyarrow import csv
 
 import gatepipe as gp
-from gatepipe.fitting.compile import compile_kernels
 from gatepipe.model.example import TRUTH
 
+ROOT, RELEASE = Path(__file__).parents[2], "1f52b97"
+# On large data the release is stopped once it has taken this many times as long.
+PATIENCE = 4
 
-def timed_run(folder, *arguments):
-    start = time.perf_counter()
+
+@cache
+def checkouts():
+    """By name, each version's folder, with its sampler compiled."""
+    checkouts.folder = tempfile.TemporaryDirectory()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "x"], input=archive, cwd=checkouts.folder.name, check=True)
+    found = {"now": ROOT, RELEASE: Path(checkouts.folder.name)}
+    for code in found.values():
+        subprocess.run([sys.executable, "-m", "compileall", "-q", "gatepipe"], cwd=code, check=True)
+        subprocess.run([sys.executable, "-m", "gatepipe.fitting.compile"], cwd=code, check=True)
+    return found
+
+
+def timed_run(code, folder, *arguments, limit=None, **variables):
+    """The seconds taken, or None if the run was stopped at the limit."""
+    start, environment = time.perf_counter(), os.environ | {"PYTHONPATH": str(code)} | variables
     command = [sys.executable, "-m", "gatepipe", "run", "--cores", "2", *arguments]
-    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    with tempfile.TemporaryFile("w+") as said:
+        run = subprocess.Popen(command, cwd=folder, env=environment, stdout=said, stderr=said)
+        try:
+            run.wait(limit)
+        except subprocess.TimeoutExpired:
+            run.terminate()
+            run.wait()
+            return None
+        said.seek(0)
+        assert not run.returncode, said.read()
     return time.perf_counter() - start
 
 
-def example():
-    compile_kernels()
-    with tempfile.TemporaryDirectory() as folder:
-        print(f"  the example: {timed_run(folder):.1f} s")
-        print(f"  the default study: {timed_run(folder, '--', 'study'):.1f} s")
+def compare(label, times):
+    now, then = (statistics.median(each) for each in times.values())
+    print(f"  {label}: {now:.3g} s against {then:.3g} s, ratio {now / then:.2f}", flush=True)
+
+
+def example(rounds=3):
+    first, again = ({name: [] for name in checkouts()} for _ in range(2))
+    for _ in range(rounds):
+        for name, code in checkouts().items():
+            with tempfile.TemporaryDirectory() as folder:
+                first[name].append(timed_run(code, folder))
+                again[name].append(timed_run(code, folder, "--alpha", "0.1"))
+                assert json.loads(Path(folder, "results/example/summary.json").read_text())["converged"]
+    compare("the example", first)
+    compare("after a change of alpha", again)
+
+
+def first_run():
+    times = {}
+    for name, code in checkouts().items():
+        with tempfile.TemporaryDirectory() as folder:
+            times[name] = [timed_run(code, folder, NUMBA_CACHE_DIR=f"{folder}/cache")]
+    compare("the example, with nothing compiled", times)
+
+
+def replicate(rounds=3):
+    program = """
+import sys, time
+from gatepipe.study.batch import run_batch
+from gatepipe.study.plan import study_batches
+size = int(sys.argv[1])
+grid = {"name": "timed", "groups": 5000 // size, "size": size, "components": 2, "pi1": 0.5, "pi2": 0.3}
+for replicates in (1, 10):
+    (recipe,) = study_batches({"replicates": replicates, "grids": [grid]}, alpha=0.05, seed=1, model={}).values()
+    start = time.perf_counter()
+    run_batch(recipe)
+print((time.perf_counter() - start) / replicates)
+"""
+    for size in (50, 5):
+        times = {name: [] for name in checkouts()}
+        for name, code in [*checkouts().items()] * rounds:
+            command = [sys.executable, "-c", program, str(size)]
+            times[name].append(float(subprocess.check_output(command, cwd=code)))
+        compare(f"5,000 in groups of {size}, all methods", times)
 
 
 def plan():
     with tempfile.TemporaryDirectory() as folder:
-        elapsed = timed_run(folder, "--config", "paper-study", "--", "study", "--dry-run")
+        elapsed = timed_run(ROOT, folder, "--config", "paper-study", "--", "study", "--dry-run")
         print(f"  planning the paper's study with 1,000 replicates: {elapsed:.1f} s")
 
 
 def scale(hypotheses):
-    compile_kernels()
-    for size in (10, hypotheses // 20):
-        with tempfile.TemporaryDirectory() as folder:
-            table = gp.simulate([size] * (hypotheses // size), TRUTH)
-            columns = {"id": table.index, "group": table["group"], "z": table["z"].round(6)}
-            csv.write_csv(pa.table(columns), f"{folder}/data.csv")
-            del table, columns
-            elapsed = timed_run(folder, "data.csv", "--group", "group", "--id", "id", "--z", "z")
-            costs = _costs(Path(folder, "results", "data"))
-            print(
-                f"  {hypotheses:,} in groups of {size:,}: {elapsed:.0f} s; {costs}",
-                flush=True,
-            )
+    with tempfile.TemporaryDirectory() as folder:
+        table = gp.simulate([10] * (hypotheses // 10), TRUTH)
+        columns = {"id": table.index, "group": table["group"], "z": table["z"].round(6)}
+        csv.write_csv(pa.table(columns), f"{folder}/data.csv")
+        del table, columns
+        limit, arguments = None, ("../data.csv", "--group", "group", "--id", "id", "--z", "z")
+        for name, code in checkouts().items():
+            (place := Path(folder, name)).mkdir()
+            if elapsed := timed_run(code, place, *arguments, limit=limit):
+                print(f"  {name}: {elapsed:.0f} s; {_costs(place / 'results' / 'data')}", flush=True)
+                limit = PATIENCE * elapsed if hypotheses > 1_000_000 else None
+            else:
+                print(f"  {name}: stopped unfinished after {limit:.0f} s", flush=True)
 
 
 def _costs(results):

@@ -20,6 +20,7 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.fitting.settings import LARGE
+from gatepipe.model.messages import COMPILING
 from tests import tutorial
 
 ROOT = Path(__file__).parents[2]
@@ -119,7 +120,9 @@ def test_the_package_is_the_wheels_and_has_its_presets_and_profiles(installed):
 def test_a_run_ends_with_a_few_lines(installed, first_run):
     summary = json.loads((installed.work / RESULTS / "summary.json").read_text())
 
-    assert first_run.stderr == ""
+    stages = [line for line in first_run.stderr.splitlines() if line != COMPILING and "%" not in line]
+    assert (stages[0], stages[-1]) == ("gatepipe: reading the data", "gatepipe: writing the report")
+    assert len(set(stages)) == len(stages) == 9
     assert len(first_run.stdout.splitlines()) <= 15
     assert f"{summary['rejections']['gate1']:,} discoveries" in first_run.stdout
     assert f"{summary['groups']:,} groups" in first_run.stdout

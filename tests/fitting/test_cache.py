@@ -1,3 +1,4 @@
+import fcntl
 import os
 import resource
 import subprocess
@@ -5,7 +6,9 @@ import sys
 
 import pytest
 
+from gatepipe.fitting import compile as compiling
 from gatepipe.fitting.kernels import jit
+from gatepipe.model.messages import COMPILING
 
 DIGEST_OF_A_FIT = """
 import hashlib, warnings
@@ -22,10 +25,12 @@ for values in (result.fit.draws.values, result.scores.lfdr, result.em_fit.scores
 def test_fresh_and_cached_code_give_the_same_bits(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-c", DIGEST_OF_A_FIT]
-    fresh = subprocess.check_output(command, env=environment)
+    fresh = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert fresh.stderr == f"{COMPILING}\n"
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
     assert len(written) >= 5
-    assert subprocess.check_output(command, env=environment) == fresh
+    cached = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert (cached.stdout, cached.stderr) == (fresh.stdout, "")
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")} == written
 
 
@@ -33,6 +38,19 @@ def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert jit.cache_folder.__wrapped__() is None
+
+
+def test_a_part_that_another_process_is_compiling_is_left_to_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiling, "_LONGEST_WAIT_SECONDS", 0)
+    with (tmp_path / "_sweeps.lock").open("w") as other:
+        fcntl.flock(other, fcntl.LOCK_EX)
+        compiling.compile_kernels(100)
+    assert {lock.stem: lock.read_text() for lock in tmp_path.iterdir()} == {
+        "_sweeps": "",
+        "_em": "done",
+        "_scores": "done",
+    }
 
 
 def doubled(x):

@@ -4,7 +4,8 @@ from scipy import optimize, stats
 
 import gatepipe as gp
 from gatepipe.fitting.climb import Climb
-from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.likelihood import count_values
+from gatepipe.fitting.kernels.problem import flat_prior
 from gatepipe.fitting.start import random_start
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import log_likelihood
@@ -25,9 +26,9 @@ TABLE = gp.simulate([1] * 200 + [3] * 300 + [25] * 40 + [900], TRUTH)
 )
 def test_the_objective_never_falls_and_constraints_hold(model):
     data = group_data(TABLE["z"], TABLE["group"], signed=model.signed)
-    blocks, prior = cut_into_blocks(data, pieces=False), flat_prior(data, model)
+    histograms, prior = count_values(data), flat_prior(data, model)
     for seed in range(5):
-        climb = Climb(blocks, prior, random_start(data, model, prior, np.random.default_rng(seed)))
+        climb = Climb(histograms, prior, random_start(data, model, prior, np.random.default_rng(seed)))
         climb.run(40, least_gain=-np.inf)
         assert np.diff(climb.objectives).min() > -1e-8
         assert climb.objectives[-1] > climb.objectives[0] + 1

@@ -6,6 +6,7 @@ import pytest
 import gatepipe as gp
 from gatepipe.fitting import threads
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws
+from gatepipe.fitting.driver import fit_model
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.posterior import posterior_scores
@@ -23,8 +24,8 @@ def data():
     return group_data(table["z"], table["group"])
 
 
-def draws_of(data, gibbs=SHORT, seed=1, index=0, threads=1):
-    chain = Chain(data, gp.Model(null_model="empirical"), gibbs, seed, index, threads)
+def draws_of(data, gibbs=SHORT, seed=1, index=0):
+    chain = Chain(data, gp.Model(null_model="empirical"), gibbs, seed, index)
     chain.advance(chain.total)
     return chain.draws
 
@@ -32,12 +33,14 @@ def draws_of(data, gibbs=SHORT, seed=1, index=0, threads=1):
 @pytest.mark.parametrize("variant", ["exact", "published"])
 @pytest.mark.parametrize("count", [2, 5])
 @pytest.mark.parametrize("large", [100, 100_000])
-def test_threads_do_not_change_the_draws(data, monkeypatch, variant, count, large):
+def test_threads_change_neither_draws_nor_scores(data, monkeypatch, variant, count, large):
     monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", large)
-    gibbs = gp.Gibbs(burn_in=20, draws=15, thin=3, variant=variant)
+    monkeypatch.setattr("gatepipe.fitting.gibbs.SEARCHED", large)
     monkeypatch.setattr(threads, "MIN_PER_THREAD", 100)
-    assert len(Chain(data, gp.Model(), gibbs, 1, 0, count)._shares) > 1
-    np.testing.assert_array_equal(draws_of(data, gibbs, threads=count), draws_of(data, gibbs))
+    gibbs = gp.Gibbs(burn_in=20, draws=15, thin=3, variant=variant)
+    one, many = (fit_model(data, gp.Model(), gibbs, 1, each) for each in (1, count))
+    np.testing.assert_array_equal(one.draws.values, many.draws.values)
+    np.testing.assert_array_equal(one.scores.overall, many.scores.overall)
 
 
 def test_a_chain_on_large_data_climbs_to_the_posterior_first(data, monkeypatch):

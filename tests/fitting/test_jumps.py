@@ -5,10 +5,8 @@ import gatepipe as gp
 from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import PI1, as_parameters, to_z_scale
 from gatepipe.fitting.driver import sample
-from gatepipe.fitting.jumps import Jumps
-from gatepipe.fitting.kernels.hamiltonian import wander
-from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
-from gatepipe.fitting.kernels.surrogate import expand
+from gatepipe.fitting.jumps import REACH, Jumps
+from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
 from gatepipe.model.scores import log_likelihood
@@ -17,8 +15,8 @@ from gatepipe.model.scores import log_likelihood
 STATE = np.array([0, 0.3, 0.4, 0, 1, 0.3, 0.3, 0.2, 0.2, -2.5, -2.5, 3, 3, 1.01, 1.01, 1.01, 1.01])
 
 
-def simulated(sizes, signed=True, shift=0.0, scale=1.0):
-    table = gp.simulate(sizes, TRUTH)
+def simulated(sizes, signed=True, shift=0.0, scale=1.0, truth=TRUTH):
+    table = gp.simulate(sizes, truth)
     return group_data(shift + scale * table["z"], table["group"], signed=signed)
 
 
@@ -30,34 +28,50 @@ def simulated(sizes, signed=True, shift=0.0, scale=1.0):
         ([10] * 10_000, {"signed": False}),
         ([10] * 10_000, {"variance": 1.01}),
         ([10] * 10_000, {"null_model": {"mean": 3.0, "sd": 0.1}}),
+        ([10] * 10_000, {"null_model": "empirical"}),
+        ([1] * 100_000, {}),
     ],
-    ids=["small groups", "huge groups", "folded", "fixed variance", "another null"],
+    ids=["small groups", "huge groups", "folded", "fixed variance", "another null", "free null", "singles"],
 )
 def test_the_surrogate_follows_the_likelihood_far_from_its_centre(sizes, settings):
     model, state, rng = gp.Model(**settings), STATE.copy(), np.random.default_rng(1)
-    if "null_model" in settings:
+    if isinstance(model.null_model, dict):
         state[3:5] = 3.0, 0.1
     data = simulated(sizes, model.signed, *state[3:5])
-    prior = flat_prior(data, model)
-    surrogate = expand(cut_into_blocks(data, pieces=False), prior, state)
+    weights, errors, gains = followed(prepare(data, model), state, rng)
+    assert np.ptp(weights, axis=0).max() > 0.2, "the weights hardly moved"
+    assert len(gains) > 50, "the paths do not follow the surrogate's gradient"
+    assert np.median(np.abs(errors)) < 0.1 * np.std(gains)
 
-    def likelihood():
-        return log_likelihood(data, as_parameters(to_z_scale(state), model.signed))
 
-    path, true, claimed = [], [likelihood()], []
-    for _ in range(20):
-        claimed.append(wander(surrogate, prior, state, rng))
-        true.append(likelihood())
-        path.append(state.copy())
-    assert np.ptp(np.array(path)[:, 5:9], axis=0).max() > 0.2, "the weights hardly moved"
-    assert np.median(np.abs(np.diff(true) - claimed)) < 0.1 * np.std(claimed)
+def followed(setup, state, rng, pooled=None):
+    """Of 60 jumps, for those that move: the weights, and the error in the claimed gain and that gain."""
+    jumps = Jumps(setup, state, bool(pooled), stride=0.5)
+    jumps = jumps.in_better_features(rng) if pooled is None else jumps
+    states, gains = [state], []
+    for _ in range(60):
+        proposal, (gain, moved) = jumps._wander(states[-1], rng, REACH)
+        states, gains = states + [proposal] * moved, gains + [gain] * moved
+    true = [
+        log_likelihood(setup.data, as_parameters(to_z_scale(each), setup.model.signed)) for each in states
+    ]
+    return np.array(states)[:, 5:9], np.diff(true) - gains, gains
+
+
+def test_sparse_signal_needs_the_pooled_features():
+    sparse, rng = gp.Parameters(0.03, 0.1, [0.5, 0.5], [-3, 3], [1, 1]), np.random.default_rng(1)
+    setup = prepare(simulated([10] * 10_000, truth=sparse), gp.Model())
+    centre = np.array([0, 0.03, 0.1, 0, 1, *[0.25] * 4, -3, -3, 3, 3, *[1] * 4])
+    within, pooled = (followed(setup, centre, rng, each) for each in (False, True))
+    assert len(pooled[2]) > 45
+    assert np.median(np.abs(pooled[1])) < np.median(np.abs(within[1])) / 2
 
 
 def test_jumps_mix_spare_components_that_sweeps_alone_do_not(monkeypatch):
     data, gibbs = simulated([10] * 20_000), gp.Gibbs(chains=2, burn_in=100, draws=100, thin=10)
 
     def effective_draws():
-        checks = diagnose(sample(data, gp.Model(), gibbs, seed=1, threads=2), data, gibbs).quantities
+        checks = diagnose(sample(data, gp.Model(), gibbs, seed=1, threads=2).draws, data, gibbs).quantities
         return min(check["ess_bulk"] for check in checks.values())
 
     assert effective_draws() > 80
@@ -67,12 +81,12 @@ def test_jumps_mix_spare_components_that_sweeps_alone_do_not(monkeypatch):
 
 @pytest.mark.parametrize(("place", "value"), [(PI1, 1.0), (PI1, np.nan), (5, 0.0), (13, np.inf)])
 def test_a_proposal_that_a_sweep_could_not_take_is_refused(monkeypatch, place, value):
-    def astray(surrogate, prior, state, rng):
+    def astray(blocks, surrogate, prior, state, path):
         state[place] = value
-        return 0.0
+        return 0.0, True
 
     data, rng = simulated([10] * 100), np.random.default_rng(1)
-    jumps = Jumps(data, flat_prior(data, gp.Model()), STATE)
+    jumps = Jumps(prepare(data, gp.Model()), STATE)
     assert jumps.propose(STATE, rng)
     monkeypatch.setattr("gatepipe.fitting.jumps.wander", astray)
     assert jumps.propose(STATE, rng) is None

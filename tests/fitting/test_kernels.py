@@ -9,7 +9,8 @@ import gatepipe as gp
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.kernels import distributions, vector_math
-from gatepipe.fitting.posterior import average_directed, posterior_scores
+from gatepipe.fitting.kernels.expectation import Sums
+from gatepipe.fitting.posterior import add_directed, posterior_scores
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import log_likelihood
 
@@ -89,7 +90,9 @@ def test_averaged_scores_are_the_means_over_draws(model):
     np.testing.assert_allclose(averaged.overall, np.mean([s.lfdr for s in each], axis=0), **close)
     np.testing.assert_allclose(averaged.group, np.mean([s.lfdr_group for s in each], axis=0), **close)
     # Within a group that is surely inactive, the kernel's range ends sooner.
-    within = average_directed(data, draws.spaced(12), "two-sided")[1]
+    sums = Sums(*np.zeros((2, data.group_count)), np.zeros(len(data.z)))
+    add_directed(data, draws.spaced(12), "two-sided", sums)
+    within = sums.null_in_active / data.spread(sums.active)
     np.testing.assert_allclose(averaged.within, within, rtol=1e-9, atol=1e-150)
 
     tied = (np.diff(data.z) == 0) & (np.diff(labels) == 0)

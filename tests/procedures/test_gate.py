@@ -105,3 +105,12 @@ def test_a_poor_selection_cannot_pass_the_level(given_scores):
 def test_bad_arguments_are_named(arguments, message, given_scores):
     with pytest.raises(InputError, match=message):
         gate2(**{"scores": given_scores({"a": (0, [0.0])})} | arguments)
+
+
+@pytest.mark.parametrize("level", [1e-9, 0.01, 0.05, 0.3, 1.0])
+def test_the_quick_step_ups_agree_with_the_adjusted_values(level):
+    rng = np.random.default_rng(0)
+    for count in (1, 2, 30, 2000):
+        values = np.where(rng.random(count) < 0.1, np.inf, np.round(rng.random(count) ** 4, 2))
+        np.testing.assert_array_equal(step_up(values, level), running_means(values) <= level)
+        np.testing.assert_array_equal(bh_rejects(values, level), bh_adjusted(values) <= level)

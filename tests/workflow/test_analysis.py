@@ -16,6 +16,7 @@ from gatepipe.config.paths import RESULT_FILES, bundle_root
 from gatepipe.config.settings import resolve
 from gatepipe.pipeline import closing
 from gatepipe.report.content.catalog import FIGURES, FORMATS
+from gatepipe.store.arrays import read_arrays
 from tests.noise.designs import drawn
 
 
@@ -55,6 +56,23 @@ def test_the_tables_are_the_librarys_to_the_last_bit(finished):
         same = [column for column in expected if not column.endswith("_em")]
         assert list(table) == list(expected)
         pd.testing.assert_frame_equal(table[same], expected[same], check_dtype=False, check_exact=True)
+
+
+def test_chains_that_disagree_are_run_on_as_in_the_library(new_project, copy_bundle, tmp_path):
+    project = new_project({"datasets": [{"name": "a", "source": "a.csv"}], "gibbs": {"chains": 2}})
+    project.write_data("a.csv", seed=1)
+    # Each chain is made to stop at once, so that they fail their checks together.
+    project.bundle = copy_bundle(tmp_path)
+    source = project.bundle / "gatepipe" / "fitting" / "convergence.py"
+    source.write_text(f"{source.read_text()}\n\ndef is_long_enough(*_):\n    return True\n")
+    project.run("results/a/work/draws.npz", env=os.environ | {"PYTHONPATH": str(project.bundle)})
+
+    work = project.results / "a" / "work"
+    (arrays, header), (chain, _) = read_arrays(work / "draws.npz"), read_arrays(work / "chain_1.npz")
+    thin, other = header["diagnostics"]["thinning"]
+    assert header["diagnostics"]["converged"] and chain["thin"] == 1 < thin == other
+    expected = gp.fit(gp.read(project.folder / "a.csv"), method=gp.Gibbs(chains=2, thin=thin))
+    assert (arrays["draws"] == expected.draws.values).all()
 
 
 def test_the_summarys_settings_repeat_the_run_on_one_core_in_an_awkward_place(finished, new_project):

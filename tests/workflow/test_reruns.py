@@ -8,7 +8,7 @@ import pytest
 
 PAGES = ["tables", "workbook", "figures", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
-GUARDING = ["guard", *DECISIONS]
+GUARDING = ["guard", "fit_figures", *DECISIONS]
 AFTER_CHAINS = ["converge", "score", *GUARDING]
 SAMPLING = ["gibbs_chain {} 1", "gibbs_chain {} 2", *AFTER_CHAINS]
 FIT = ["em", *SAMPLING]
@@ -81,6 +81,21 @@ def test_alpha_reruns_the_decisions_and_no_fit(project, finished):
     assert project.planned() == jobs(DECISIONS, "a", "b")
     assert project.run("results/a/summary.json").jobs == ["competitors a", "gate1 a", "gate2 a", "tables a"]
     assert project.summary("a")["rejections"]["gate1"] > finished.summary("a")["rejections"]["gate1"]
+
+
+def test_the_target_tables_makes_no_figures_and_leaves_only_them_to_do(project):
+    project.config["alpha"] = 0.2
+    run = project.run("tables")
+    expected = jobs(["gate1", "gate2", "competitors", "write_tables"], "a", "b")
+    assert set(run.jobs) == {"tables", *expected} - {"index"}
+    assert "Table: results/b/hypotheses.tsv" in run.stdout and "Report" not in run.stdout
+    assert project.summary("b")["alpha"] == 0.2
+    assert project.planned() == jobs(["workbook", "figures", "report"], "a", "b")
+
+
+def test_until_figures_makes_them_all(project):
+    project.config["model"]["dependence"] = "ignore"
+    assert {"fit_figures a", "figures a"} <= set(project.planned("--until", "figures"))
 
 
 def test_a_title_and_a_note_rerun_only_the_report(project):

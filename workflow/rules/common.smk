@@ -3,11 +3,21 @@
 import copy
 import os
 import re
+import sys
+from dataclasses import asdict
 from pathlib import Path
 
 from snakemake.utils import update_config
 
-from gatepipe.config.paths import AYP_COMPARISON, INDEX, RESULT_FILES, SCRATCH, STUDY, bundle_root
+from gatepipe.config.paths import (
+    AYP_COMPARISON,
+    INDEX,
+    RESULT_FILES,
+    SCRATCH,
+    STUDY,
+    TABLE_FILES,
+    bundle_root,
+)
 from gatepipe.config.schema import own_keys
 from gatepipe.config.settings import AYP_DATASETS, PATTERN_MARKS, resolve
 from gatepipe.config.shares import share
@@ -15,8 +25,9 @@ from gatepipe.ingest.files.hashes import cached_sha256
 from gatepipe.pipeline import last_good, origin
 from gatepipe.pipeline import resources as estimates
 from gatepipe.pipeline.code import code_digest, prepare_scripts
+from gatepipe.pipeline.command import names_rule
 from gatepipe.pipeline.terminal import errors_as_messages
-from gatepipe.report.content.catalog import FIGURES, FORMATS
+from gatepipe.report.content.catalog import FIGURES, FORMATS, OF_THE_FIT
 from gatepipe.study.setting import digest
 
 # A Snakefile that includes this one may have read a configuration of its own.
@@ -30,8 +41,14 @@ report: "../report/workflow.rst"
 
 
 update_config(config, given_config)
+GATEPIPE_IS_MAIN = Path(workflow.basedir).resolve() == bundle_root()
 with errors_as_messages():
-    GATEPIPE = resolve(config if Path(workflow.basedir).resolve() == bundle_root() else own_keys(config))
+    GATEPIPE = resolve(config if GATEPIPE_IS_MAIN else own_keys(config))
+# A rule with wildcards cannot be a target. So the rule `tables` lends its name to that target, when asked,
+# and goes by write_tables here and in the jobs that are sent to a cluster.
+TABLES_ALONE = GATEPIPE_IS_MAIN and (
+    names_rule(sys.argv[1:], "targets", "tables") or any(word.startswith("write_tables") for word in sys.argv)
+)
 
 GATEPIPE_ENV = str(bundle_root() / "envs" / "environment.yaml")
 # Filled in as Snakemake plans: the targets that were asked for, and the folders that they need.
@@ -71,7 +88,20 @@ def reported(file, caption, category="{name}", **more):
     return report(file, caption=f"../report/{caption}.rst", category=category, **more)
 
 
-def depends_on(*keys, but=(), folder=None, result=False):
+def figure_files(stems):
+    png = [
+        reported(
+            in_outdir(f"{{name}}/figures/{stem}.png"),
+            "figure",
+            subcategory="Figures",
+            labels={"figure": stem, "shows": FIGURES[stem]},
+        )
+        for stem in stems
+    ]
+    return {"png": png, "pdf": [in_outdir(f"{{name}}/figures/{stem}.pdf") for stem in stems]}
+
+
+def depends_on(*keys, but=(), folder=None, result=False, levels=True):
     """A rule's share of the settings, and what tells it to distrust the outputs that are there."""
 
     def settings(wildcards):
@@ -79,7 +109,10 @@ def depends_on(*keys, but=(), folder=None, result=False):
         home = folder_of(name if folder is None else folder)
         chosen = share(GATEPIPE, name, keys, but) | {"origin": origin.token(home)}
         if result:
-            chosen |= {"recoveries": last_good.recoveries(home), "steps": name and steps_digest(wildcards)}
+            chosen |= {
+                "recoveries": last_good.recoveries(home),
+                "steps": name and steps_digest(wildcards, levels),
+            }
         return chosen
 
     return settings
@@ -134,6 +167,8 @@ def target(name):
         GATEPIPE_TARGETS.add(name)
         if name == STUDY:
             return outdir_files([*STUDY_FILES, INDEX])
+        if name == "tables":
+            return outdir_files("{name}/{file}", name=GATEPIPE.datasets, file=TABLE_FILES)
         wanted = ANALYSIS_FILES + (CALIBRATION_FILES if name == "calibration" else [])
         wanted += [AYP_COMPARISON] if GATEPIPE.ayp_followup else []
         # An index from an earlier run would keep showing that run's counts.
@@ -164,7 +199,7 @@ def calibration_to_show(wildcards):
 
 
 def files_to_index(wildcards):
-    analysing = GATEPIPE_TARGETS != {STUDY}
+    analysing = not GATEPIPE_TARGETS or not GATEPIPE_TARGETS <= {STUDY, "tables"}
     each = [if_made([f"{name}/summary.json", f"{name}/report.html"], analysing) for name in GATEPIPE.datasets]
     return {
         "summaries": [files[0] for files in each if files],
@@ -174,10 +209,12 @@ def files_to_index(wildcards):
     }
 
 
-def steps_digest(wildcards):
+def steps_digest(wildcards, levels):
     """Snakemake records a failed job's params as done, and then runs it again only if a later job asks."""
-    code = list(map(code_digest, ["ingest", "gibbs_chain", "converge", "score", "em", "guard", "decide"]))
-    return digest([GATEPIPE.config_of(wildcards.name), file_hashes(wildcards), code])
+    scripts = ["ingest", "gibbs_chain", "converge", "score", "em", "guard"] + ["decide"] * levels
+    settings = GATEPIPE.config_of(wildcards.name).items()
+    settings = {key: value for key, value in settings if levels or key not in asdict(GATEPIPE.levels)}
+    return digest([settings, file_hashes(wildcards), list(map(code_digest, scripts))])
 
 
 def study_digest(wildcards):

@@ -1,8 +1,5 @@
 # The start and end of a run. A module's hooks run only if the workflow that uses it calls them.
 
-import os
-import sys
-
 from gatepipe.pipeline import closing, cluster, locks
 from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 

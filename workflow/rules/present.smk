@@ -15,10 +15,13 @@ RESULT_PARTS = {
     "competitors": "{name}/work/competitors.npz",
 }
 ONE_RESULT = {part: outdir_files(path)[0] for part, path in RESULT_PARTS.items()}
+(SUMMARY,) = outdir_files("{name}/summary.json")
 
 
-rule tables:
+rule:
     """Write the tables of hypotheses and groups, and the summary."""
+    name:
+        "write_tables" if TABLES_ALONE else "tables"
     input:
         **ONE_RESULT,
     output:
@@ -47,7 +50,7 @@ rule workbook:
     input:
         **ONE_RESULT,
         # Joins this job to the rest of its group, and so saves a submission.
-        summary=rules.tables.output.summary,
+        summary=SUMMARY,
     output:
         workbook=reported(in_outdir("{name}/results.xlsx"), "workbook", subcategory="Results"),
     log:
@@ -67,25 +70,44 @@ rule workbook:
         "../scripts/workbook.py"
 
 
+rule fit_figures:
+    """Draw the figures that do not depend on alpha."""
+    input:
+        **{part: path for part, path in ONE_RESULT.items() if part not in ("gate1", "gate2", "competitors")},
+    output:
+        **figure_files(OF_THE_FIT),
+    log:
+        in_outdir("{name}/logs/fit_figures.log"),
+    benchmark:
+        in_outdir("{name}/logs/fit_figures.benchmark.tsv")
+    # The longest jobs start first.
+    priority: 1
+    group:
+        "present"
+    conda:
+        GATEPIPE_ENV
+    resources:
+        **sized_for("figures"),
+    params:
+        settings=depends_on(result=True, levels=False),
+        code=code_digest("figures"),
+    script:
+        "../scripts/figures.py"
+
+
 rule figures:
-    """Draw the figures."""
+    """Draw the figures of the discoveries."""
     input:
         **ONE_RESULT,
+        # `--until figures` makes them all. Otherwise the two jobs run side by side.
+        others=rules.fit_figures.output.png if names_rule(sys.argv[1:], "until", "figures") else [],
     output:
-        png=[
-            reported(
-                in_outdir(f"{{name}}/figures/{stem}.png"),
-                "figure",
-                subcategory="Figures",
-                labels={"figure": stem, "shows": caption},
-            )
-            for stem, caption in FIGURES.items()
-        ],
-        pdf=[in_outdir(f"{{name}}/figures/{stem}.pdf") for stem in FIGURES],
+        **figure_files([stem for stem in FIGURES if stem not in OF_THE_FIT]),
     log:
         in_outdir("{name}/logs/figures.log"),
     benchmark:
         in_outdir("{name}/logs/figures.benchmark.tsv")
+    priority: 1
     group:
         "present"
     conda:
@@ -103,8 +125,8 @@ rule report:
     """Write the report, with the calibration if there is a current one."""
     input:
         **ONE_RESULT,
-        summary=rules.tables.output.summary,
-        figures=rules.figures.output.png,
+        summary=SUMMARY,
+        figures=[*rules.fit_figures.output.png, *rules.figures.output.png],
         calibration=calibration_to_show,
     output:
         page=reported(in_outdir("{name}/report.html"), "report", subcategory="Results"),

@@ -41,7 +41,6 @@ class Path(NamedTuple):
     leaps: int
     steps: Floats  # a leap's length along each coordinate
     momentum: Floats
-    heat: float  # the momentum's growth at each leap of the first half, which the second takes back
     total_weight: float
     uniforms: Floats  # for each of the four moves, one to choose a component and one to accept
 
@@ -73,14 +72,10 @@ def wander(
             energy += momentum[i] ** 2 / 2
         for leap in range(leaps + 1):
             new_fit, log_prior = _evaluate(target, trial, gradient)
-            boost = path.heat if 2 * leap < leaps else 1 / path.heat if 2 * leap > leaps else 1.0
-            for i in range(size):
-                if leap > 0:
-                    momentum[i] += steps[i] * gradient[i] / 2
-                momentum[i] *= boost
-                if leap < leaps:
-                    momentum[i] += steps[i] * gradient[i] / 2
-                    trial[i] += steps[i] * momentum[i]
+            kick = ((leap > 0) + (leap < leaps)) / 2
+            for i in range(size if leaps else 0):
+                momentum[i] += kick * steps[i] * gradient[i]
+                trial[i] += steps[i] * momentum[i] if leap < leaps else 0.0
         for i in range(size):
             energy -= momentum[i] ** 2 / 2
         if move == 0 or math.log(path.uniforms[move, 1]) < new_fit + log_prior - density + energy:

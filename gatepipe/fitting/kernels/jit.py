@@ -12,7 +12,10 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import binding
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
+
+from gatepipe.model.messages import COMPILING
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,15 +38,25 @@ class _OptionalCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # Machine code needs only the runtime. numba would load its whole compiler first.
+            rtsys.initialize(target_context)
+            if (found := self._load_overload(sig, target_context)) is not None:
+                return found
         except Exception:  # A damaged pickle can raise anything.
             with suppress(OSError):
                 self.flush()
-            return None
+        _say_so()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
             super().save_overload(sig, data)
+
+
+@cache
+def _say_so() -> None:
+    with suppress(OSError):
+        print(COMPILING, file=sys.stderr, flush=True)
 
 
 def compiled(function: Function) -> Function:

@@ -30,7 +30,7 @@ _KNOT_SCALE, _KNOT_STEP = 4.0, 0.045
 
 
 class Surrogate(NamedTuple):
-    """To second order about `centre`, the sum over groups of log(1 + lambda P); if pooled, and log(1 - pi1)."""
+    """To second order, the sum over groups of log(1 + lambda P), and if pooled of log(1 - pi1) too."""
 
     pooled: bool
     knots: Floats  # on the scale of z

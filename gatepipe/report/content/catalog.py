@@ -24,6 +24,8 @@ FIGURES = {
     "traces": "The draws of each chain, in order.",
     "ranks": "Where each chain's draws rank among those of all chains.",
 }
+# These show the fit alone, so that a new alpha leaves them as they are.
+OF_THE_FIT = ("group_effect", "density", "qq", "group_spread", "traces", "ranks")
 
 
 def absence(result: "Result", stem: str) -> str:

@@ -64,7 +64,11 @@ def convergence(result: "Result") -> str:
     converged = result.fit.diagnostics.converged
     if result.fit.draws is None:
         return "EM converged." if converged else "EM did not converge."
-    return f"The sampler {'passed' if converged else 'failed'} its convergence checks."
+    checks = f"The sampler {'passed' if converged else 'failed'} its convergence checks."
+    if not converged or result.seed_changes is None:
+        return checks
+    changes = f"about {result.seed_changes:,}" if result.seed_changes else "few or none"
+    return f"{checks} Another seed could add or drop {changes} of GATE 1's discoveries."
 
 
 def _gate1(result: "Result") -> Finding:

@@ -8,14 +8,14 @@ import numpy as np
 
 from gatepipe.model.data import Floats, GroupedData, Layout
 from gatepipe.model.parameters import Parameters
-from gatepipe.model.simulate import simulate
+from gatepipe.model.simulate import draw_data
 from gatepipe.report.content.fitted import plausible_parameters
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit
 
-REPLICATES = 200
-COVERAGE = 0.99
+REPLICATES = 100
+_REACH = 3.5  # standard deviations of the simulated spreads
 MAX_HYPOTHESES = 40_000
 MIN_MEMBERS = 1_000  # an active group must hold a non-null, which past this size barely moves its mean
 CLIP = 6.0  # null standard deviations, so that a few huge z do not decide the check
@@ -31,8 +31,10 @@ class Spread:
 
     @property
     def expected(self) -> tuple[float, float]:
-        low, high = np.quantile(self.simulated, [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
-        return float(low), float(high)
+        """Wide enough that chance seldom casts doubt on a report."""
+        centre, reach = self.simulated.mean(), _REACH * self.simulated.std()
+        low, high = min(centre - reach, self.simulated.min()), max(centre + reach, self.simulated.max())
+        return max(float(low), 0.0), float(high)
 
     @property
     def wider(self) -> bool:
@@ -66,7 +68,7 @@ def check_spread(fit: "Fit") -> SpreadCheck:
     layout, z = _sample(data, rng)
     simulated = []
     for draw in islice(cycle(plausible_parameters(fit, REPLICATES)), REPLICATES):
-        replicate = simulate(layout.sizes, draw, seed=rng)["z"].to_numpy()
+        replicate = draw_data(layout.sizes, draw, rng)[0]
         simulated.append(_spreads(layout, replicate, fit.parameters))
     observed = _spreads(layout, z, fit.parameters)
     spreads = [Spread(name, observed[name], np.array([row[name] for row in simulated])) for name in observed]

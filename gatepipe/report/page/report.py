@@ -82,7 +82,6 @@ def write_report(
         methods=_methods(result),
         spread=spreads,
         replicates=spread.REPLICATES,
-        coverage=spread.COVERAGE,
         strays=share_in_this_sample(result.fit) is not None,
         clip=spread.CLIP,
         max_rhat=MAX_RHAT,

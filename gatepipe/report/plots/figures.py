@@ -1,5 +1,6 @@
 """Every figure in the catalogue, as files."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,10 +18,10 @@ if TYPE_CHECKING:
 PANELS = {"traces": (chains.draw_traces, "Draw"), "ranks": (chains.draw_ranks, "Rank; a row for each chain")}
 
 
-def write_figures(result: "Result", folder: Path | str) -> None:
+def write_figures(result: "Result", folder: Path | str, stems: Iterable[str] = FIGURES) -> None:
     """Write each figure as PNG and PDF. One that does not apply to this result says why."""
     with styled():
-        for stem in FIGURES:
+        for stem in stems:
             if reason := absence(result, stem):
                 write_absence(reason, Path(folder) / stem)
             else:

@@ -40,6 +40,6 @@ def families() -> list[str]:
         except OSError:
             return [WHOLE]
     font_manager.fontManager.ttflist.append(
-        font_manager.FontEntry(f"{folder}/cut.ttf", CUT, weight=400, size="scalable")
+        font_manager.FontEntry(fname=f"{folder}/cut.ttf", name=CUT, weight=400, size="scalable")
     )
     return [CUT, WHOLE]

@@ -22,7 +22,7 @@ def literal(label: object, width: int = 40) -> tuple[str, dict[str, Any]]:
         tail = width // 3
         text = f"{text[: width - tail - 1]}…{text[-tail:]}"
     used = list(dict.fromkeys([BASE_FAMILY, *filter(None, families.values())]))
-    return text, {"parse_math": False, "usetex": False, "fontfamily": used}
+    return text, {"parse_math": False, "usetex": False} | ({} if text.isascii() else {"fontfamily": used})
 
 
 @cache

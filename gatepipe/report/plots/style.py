@@ -1,14 +1,18 @@
 """One look for every figure. Build a figure inside `styled()`, and write it with `save_figure`."""
 
+import zlib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from PIL import Image
 
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.plots.font import WHOLE, families
@@ -106,14 +110,22 @@ def new_figure(size: tuple[float, float] = SIZE) -> Figure:
 def save_figure(figure: Figure, stem: Path | str) -> None:
     """Write `<stem>.png` and `<stem>.pdf`. The same figure always gives the same bytes."""
     Path(stem).parent.mkdir(parents=True, exist_ok=True)
-    with styled():
+    with styled(), ThreadPoolExecutor(1) as packer:
         figure.set_dpi(DPI)
         # Lay out once. Left to itself, savefig does so for each format, with a whole extra drawing.
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(f"{stem}.png", dpi=DPI, pil_kwargs={"compress_level": 4})
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        # Packing the pixels needs no interpreter, so it goes on while the PDF is drawn.
+        png = packer.submit(_write_png, np.array(canvas.buffer_rgba()), f"{stem}.png")
         # Fonts for other scripts are often not TrueType, and Matplotlib embeds those wrongly as Type 42.
-        if any(set(text.get_fontfamily()) - set(families()) for text in figure.findobj(Text)):
+        if any(set(text.get_fontfamily()) - {*families()} for text in figure.findobj(Text)):
             mpl.rcParams.update({"pdf.fonttype": 3, "ps.fonttype": 3})
         figure.savefig(f"{stem}.pdf", dpi=DPI, metadata={"CreationDate": None})
+        png.result()
+
+
+def _write_png(pixels: Any, path: str) -> None:
+    Image.fromarray(pixels).convert("RGB").save(path, dpi=(DPI, DPI), compress_type=zlib.Z_RLE)

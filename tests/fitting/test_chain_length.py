@@ -1,0 +1,90 @@
+"""Chains that choose their own length."""
+
+import io
+
+import numpy as np
+import pytest
+
+import gatepipe as gp
+from gatepipe.fitting import convergence
+from gatepipe.fitting.chains import Chains
+from gatepipe.fitting.draws import PI1, Draws
+from gatepipe.fitting.driver import sample
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.model.data import group_data
+from gatepipe.model.example import TRUTH
+from tests.fitting.test_convergence import DATA, independent_draws
+
+TABLE = gp.simulate([6] * 150, TRUTH)
+SMALL = group_data(TABLE["z"], TABLE["group"])
+
+
+def fitted(**settings):
+    return gp.fit(TABLE["z"], TABLE["group"], method=gp.Gibbs(**settings))
+
+
+def test_chains_stop_early_with_the_draws_of_a_chain_of_that_length():
+    fit = fitted()
+    assert fit.diagnostics.converged
+    assert 1 < max(fit.diagnostics.thinning) == fit.method.thin < 25
+    for index, thin in enumerate(fit.diagnostics.thinning):
+        fixed = Chain(SMALL, gp.Model(), gp.Gibbs(thin=thin), 1, index)
+        fixed.advance(fixed.total)
+        np.testing.assert_array_equal(fit.draws.values[index], fixed.draws)
+
+
+@pytest.mark.filterwarnings("ignore:.not_converged")
+@pytest.mark.parametrize(("settings", "thin"), [({"thin": 1}, 1), ({"draws": 20}, 25), ({"burn_in": 5}, 25)])
+def test_any_length_that_is_given_is_kept(settings, thin):
+    fit = fitted(chains=2, **settings)
+    assert fit.diagnostics.thinning == [thin, thin]
+    assert fit.draws.pi1.shape == (2, settings.get("draws", 1000))
+
+
+def test_a_chain_goes_on_while_its_draws_are_too_alike_or_its_lfdrs_too_vague():
+    def enough(values):
+        return convergence.is_long_enough(Draws(values), DATA)
+
+    values = independent_draws(chains=1)
+    assert enough(values)
+    assert not enough(np.repeat(values[:, :50], 20, axis=1))
+    fairly_alike = np.repeat(values[:, :334], 3, axis=1)
+    assert enough(fairly_alike)
+    fairly_alike[..., PI1] = 1 / (1 + np.exp(-150 * (fairly_alike[..., PI1] - 0.41)))
+    assert not enough(fairly_alike)
+
+
+def test_chains_that_stop_too_soon_go_on_together_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr("gatepipe.fitting.gibbs.is_long_enough", lambda *_: True)
+    one, three = (sample(SMALL, gp.Model(), gp.Gibbs(), 1, threads) for threads in (1, 3))
+    assert len(set(one.thinning)) == 1 < one.thinning[0]
+    assert convergence.diagnose(one.draws, SMALL, gp.Gibbs()).converged
+    np.testing.assert_array_equal(one.draws.values, three.draws.values)
+
+    state = None
+    while state is None or paused.done < paused.total:  # noqa: F821
+        paused = Chains(SMALL, gp.Model(), gp.Gibbs(), 1, threads=1)
+        paused.restore(state or paused.state())
+        paused.advance(1000)
+        np.savez(stored := io.BytesIO(), **paused.state())
+        state = dict(np.load(io.BytesIO(stored.getvalue())))
+    np.testing.assert_array_equal(paused.draws.values, one.draws.values)
+
+
+def test_chains_that_never_agree_stop_at_the_cap_and_say_so(monkeypatch):
+    monkeypatch.setattr(convergence, "MAX_RHAT", 0.9)
+    with pytest.warns(UserWarning, match="not_converged.*gibbs.thin to 256"):
+        fit = gp.fit(TABLE["z"][:120], TABLE["group"][:120], method=gp.Gibbs(chains=2))
+    assert fit.diagnostics.thinning == [128, 128]
+
+
+@pytest.mark.filterwarnings("ignore:.not_converged")
+def test_the_stated_effect_of_the_seed_is_of_the_size_that_seeds_have():
+    table = gp.simulate([4] * 1500, gp.Parameters(0.6, 0.5, [1.0], [2.0]))
+    method = gp.Gibbs(burn_in=200, draws=10, thin=1)
+    results = [gp.analyze(table["z"], table["group"], method=method, seed=seed) for seed in range(8)]
+    lists = np.array([result.hypotheses["gate1"] for result in results])
+    seen = np.abs(np.diff(lists, axis=0)).sum(axis=1).mean()
+    stated = np.mean([result.summary()["seed_changes"] for result in results])
+    assert 5 < seen < stated < 3 * seen
+    assert gp.analyze(table["z"], table["group"], method=gp.EM()).summary()["seed_changes"] is None
