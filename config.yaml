@@ -22,4 +22,4 @@ gibbs:
   chains: 4
   burn_in: 1000 # sweeps to discard
   draws: 1000 # draws to keep from each chain
-  thin: auto # sweeps between draws; auto gives small data more
+  thin: auto # sweeps between draws; with these three as they are, the chains run as long as they need

@@ -93,7 +93,7 @@ def _add(data: GroupedData, rows: Floats, model: Model, threads: int, sums: Sums
         share_blocks(blocks, threads),
     )
     with ThreadPoolExecutor(len(shares)) as pool:
-        list(pool.map(lambda share: add_scores(*problem, *share, sums), shares))
+        list(pool.map(lambda share: add_scores(*problem, share[0], share[1], sums), shares))
 
 
 def add_directed(data: GroupedData, draws: list[Parameters], alternative: str, sums: Sums) -> None:

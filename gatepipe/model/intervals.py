@@ -45,7 +45,7 @@ class Intervals:
 
 def normal_cdf(x: Floats) -> Floats:
     """For a few values, which do not repay the import of SciPy."""
-    return np.frompyfunc(math.erfc, 1, 1)(x * -math.sqrt(0.5)).astype(float) / 2
+    return np.vectorize(math.erfc, [float])(x * -math.sqrt(0.5)) / 2
 
 
 def normal_mass(low: Floats, high: Floats, mean: Floats, sd: Floats) -> Floats:

@@ -5,7 +5,8 @@ from functools import wraps
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-Source, Value = TypeVar("Source"), TypeVar("Value")
+Source = TypeVar("Source")
+Value = TypeVar("Value")
 
 
 def remembered(function: Callable[[Source], Value]) -> Callable[[Source], Value]:

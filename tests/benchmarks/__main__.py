@@ -4,18 +4,20 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, reading, sampler, workflow
+from tests.benchmarks import guard, reading, rivals, sampler, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
-    "threads": sampler.threads,
-    "replicate": sampler.replicate,
+    "rounding": lambda: [sampler.rounding(count) for count in (10_000, 1_000_000)],
+    "rivals": lambda: [rivals.rivals(*each) for each in ((10_000, 5), (1_000_000, 1))],
+    "replicate": workflow.replicate,
     "guard": lambda: guard.guard(5000),
     "guard-million": lambda: guard.guard(1_000_000),
     "guard-ten-million": lambda: guard.guard(10_000_000, sizes=[10]),
     "plink-million": lambda: reading.plink(1_000_000),
     "plink-ten-million": lambda: reading.plink(10_000_000),
     "example": workflow.example,
+    "first-run": workflow.first_run,
     "plan": workflow.plan,
     "million": lambda: workflow.scale(1_000_000),
     "ten-million": lambda: workflow.scale(10_000_000),

@@ -1,16 +1,16 @@
 """Whether the default chains pass their checks on large data: python -m tests.benchmarks.convergence."""
 
 import argparse
+import time
 
 import numpy as np
 
 import gatepipe as gp
-from gatepipe.fitting.convergence import diagnose
-from gatepipe.fitting.draws import Draws
-from gatepipe.fitting.driver import sample
-from gatepipe.fitting.posterior import posterior_scores
+from gatepipe.fitting.driver import fit_model
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH, uneven_sizes
+from gatepipe.procedures.settings import Levels
+from gatepipe.procedures.stability import changes_by_seed
 
 
 def designs(count):
@@ -55,11 +55,6 @@ def designs(count):
     )
 
 
-def false_share(data, draws, model, non_null):
-    rejected = gp.gate1(posterior_scores(data, draws, model, gp.Gibbs(), threads=2)).rejected
-    return rejected.sum(), np.sum(rejected & ~non_null) / max(rejected.sum(), 1)
-
-
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("hypotheses", type=int)
 parser.add_argument("only", nargs="*", metavar="DESIGN", help="default: all")
@@ -67,17 +62,16 @@ options = parser.parse_args()
 for name, table, z, model in designs(options.hypotheses):
     if options.only and name not in options.only:
         continue
-    data = group_data(z, table["group"], signed=model.signed)
-    draws = sample(data, model, gp.Gibbs(), seed=1, threads=2)
-    verdict = diagnose(draws, data, gp.Gibbs())
-    checks = verdict.quantities.values()
-    alone = [Draws(chain[np.newaxis], model.signed) for chain in draws.values]
-    counts, shares = np.transpose(
-        [false_share(data, one, model, table["non_null"].to_numpy()) for one in alone]
-    )
+    data, start = group_data(z, table["group"], signed=model.signed), time.perf_counter()
+    fit = fit_model(data, model, gp.Gibbs(), seed=1, threads=2)
+    seconds, checks = time.perf_counter() - start, fit.diagnostics.quantities.values()
+    found = gp.gate1(fit.scores)
+    false = np.sum(found.rejected & ~table["non_null"].to_numpy()) / max(found.rejected.sum(), 1)
     print(
-        f"{name}: converged {verdict.converged}, R-hat {max(check['rhat'] for check in checks):.3f}, "
-        f"ESS {min(min(check['ess_bulk'], check['ess_tail']) for check in checks):.0f}; each chain alone "
-        f"rejects {counts.min():.0f} to {counts.max():.0f}, at most {shares.max():.4f} of them false",
+        f"{name}: converged {fit.diagnostics.converged} in {seconds:.0f} s, thin {fit.diagnostics.thinning}, "
+        f"R-hat {max(check['rhat'] for check in checks):.3f}, "
+        f"ESS {min(min(check['ess_bulk'], check['ess_tail']) for check in checks):.0f}; "
+        f"{found.rejected.sum():,} discoveries, {false:.4f} of them false; another seed could change "
+        f"{changes_by_seed(fit.scores, fit.scores, Levels(), found.chosen)}",
         flush=True,
     )

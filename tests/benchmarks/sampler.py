@@ -3,14 +3,16 @@
 import os
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import gatepipe as gp
 from gatepipe.fitting.compile import compile_kernels
 from gatepipe.fitting.convergence import diagnose
-from gatepipe.fitting.driver import sample
+from gatepipe.fitting.driver import fit_model, sample
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.settings import LARGE
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH, example
 from gatepipe.study.batch import run_batch
@@ -53,7 +55,7 @@ def sweep():
         )
 
         start = time.perf_counter()
-        draws = sample(data, model, gp.Gibbs(), seed=1, threads=1)
+        draws = sample(data, model, gp.Gibbs(), seed=1, threads=1).draws
         elapsed = time.perf_counter() - start
         worst = min(check["ess_bulk"] for check in diagnose(draws, data, gp.Gibbs()).quantities.values())
         print(
@@ -63,22 +65,12 @@ def sweep():
         )
 
 
-def threads():
-    compile_kernels()
-    for size in (10, 125_000):
-        table = gp.simulate([size] * (1_000_000 // size), TRUTH)
-        data, gibbs = group_data(table["z"], table["group"]), gp.Gibbs(burn_in=0, draws=300, thin=1)
-        chains = [Chain(data, gp.Model(), gibbs, 1, 0, count) for count in (1, 2)]
-        for chain in chains:
-            chain.advance(1)
-        one, two = (seconds(chain.advance, chain.total) / (chain.total - 1) * 1e3 for chain in chains)
-        same = np.array_equal(chains[0].draws, chains[1].draws)
-        print(f"  1M in groups of {size:,}: {one:.1f} ms a sweep, {two:.1f} on 2 threads; same draws: {same}")
-
-
-def replicate():
-    compile_kernels()
-    for groups, size in ((100, 50), (1000, 5)):
-        grid = {"name": "timed", "groups": groups, "size": size, "components": 2, "pi1": 0.5, "pi2": 0.3}
-        (recipe,) = study_batches({"replicates": 20, "grids": [grid]}, alpha=0.05, seed=1, model={}).values()
-        print(f"  {groups} groups of {size}, all methods: {seconds(run_batch, recipe) / 20:.3f} s")
+def rounding(hypotheses=1_000_000):
+    """How far rounding z for the fit moves the Lfdrs, at EM's estimate, where there is no Monte Carlo error."""
+    for name, size in (("groups of 10", 10), ("groups of 1,000", 1000)):
+        table = gp.simulate([size] * (hypotheses // size), TRUTH)
+        data, lfdrs = group_data(table["z"], table["group"]), []
+        for large in (LARGE, np.inf):
+            with mock.patch("gatepipe.fitting.preparation.LARGE", large):
+                lfdrs.append(fit_model(data, gp.Model(components=2), gp.EM(tolerance=1e-13), 1, 1).scores.overall)
+        print(f"  {hypotheses:,} in {name}: an Lfdr moves by at most {np.abs(np.subtract(*lfdrs)).max():.1e}")

@@ -85,7 +85,8 @@ from gatepipe.study.plan import study_batches
 size = int(sys.argv[1])
 grid = {"name": "timed", "groups": 5000 // size, "size": size, "components": 2, "pi1": 0.5, "pi2": 0.3}
 for replicates in (1, 10):
-    (recipe,) = study_batches({"replicates": replicates, "grids": [grid]}, alpha=0.05, seed=1, model={}).values()
+    study = {"replicates": replicates, "grids": [grid]}
+    (recipe,) = study_batches(study, alpha=0.05, seed=1, model={}).values()
     start = time.perf_counter()
     run_batch(recipe)
 print((time.perf_counter() - start) / replicates)

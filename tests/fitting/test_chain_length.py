@@ -61,8 +61,8 @@ def test_chains_that_stop_too_soon_go_on_together_on_any_number_of_threads(monke
     assert convergence.diagnose(one.draws, SMALL, gp.Gibbs()).converged
     np.testing.assert_array_equal(one.draws.values, three.draws.values)
 
-    state = None
-    while state is None or paused.done < paused.total:  # noqa: F821
+    state = paused = None
+    while paused is None or paused.done < paused.total:
         paused = Chains(SMALL, gp.Model(), gp.Gibbs(), 1, threads=1)
         paused.restore(state or paused.state())
         paused.advance(1000)

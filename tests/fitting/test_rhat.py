@@ -20,4 +20,4 @@ def test_the_checks_are_arvizs(shape, memory, change):
         "ess_bulk": array_stats.ess(values, method="bulk"),
         "ess_tail": array_stats.ess(values, method="tail", prob=(0.05, 0.95)),
     }
-    assert check(values) == pytest.approx(expected, rel=1e-6)
+    assert check(values) == pytest.approx({name: float(value) for name, value in expected.items()}, rel=1e-6)

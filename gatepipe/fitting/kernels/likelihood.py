@@ -39,7 +39,7 @@ def count_values(data: GroupedData) -> Histograms:
     starts = np.flatnonzero(begins)
     heights = np.diff(starts, append=len(data.z)).astype(np.float32)
     shared = np.searchsorted(starts, singles)
-    copies = np.append(heights[:shared], np.ones(data.group_count - singles))
+    copies = np.concatenate([heights[:shared], np.ones(data.group_count - singles)], dtype=float)
     heights[:shared] = 1
     values = np.unique(data.z)
     return Histograms(
