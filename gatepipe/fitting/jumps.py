@@ -24,6 +24,8 @@ from gatepipe.model.data import Floats
 STRIDE, _STRIDES = 0.7, (0.2, 4.0)
 # The longest path, in null standard deviations.
 REACH, LONG_REACH = 2.0, 12.0
+# A path of this many leaps costs little beside the call that makes it.
+_FREE_LEAPS = 40
 _TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
 
 
@@ -55,7 +57,7 @@ class Jumps:
         self, state: Floats, rng: np.random.Generator, reach: float
     ) -> tuple[Floats, tuple[float, bool]]:
         steps, proposal = self.stride * self._least_sds, state.copy()
-        longest = reach / steps[SCALARS + self._prior.components]
+        longest = max(reach / steps[SCALARS + self._prior.components], _FREE_LEAPS)
         leaps = int(rng.random() * longest) + 1
         total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
         steps, momentum = steps * (0.5 + rng.random()), rng.standard_normal(len(state))

@@ -34,7 +34,11 @@ cat(seconds, as.numeric(gsub("[^0-9]", "", peak)) / 1000)
 """
 PROGRAMS = {
     "gp.analyze": [sys.executable, "-c", PYTHON],
-    "IHW": ["Rscript", "-e", R.format(library="IHW", call="rejected_hypotheses(ihw(data$p, data$fellows, 0.05))")],
+    "IHW": [
+        "Rscript",
+        "-e",
+        R.format(library="IHW", call="rejected_hypotheses(ihw(data$p, data$fellows, 0.05))"),
+    ],
     "qvalue": ["Rscript", "-e", R.format(library="qvalue", call="qvalue(data$p)$qvalues <= 0.05")],
 }
 

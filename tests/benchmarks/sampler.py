@@ -72,5 +72,7 @@ def rounding(hypotheses=1_000_000):
         data, lfdrs = group_data(table["z"], table["group"]), []
         for large in (LARGE, np.inf):
             with mock.patch("gatepipe.fitting.preparation.LARGE", large):
-                lfdrs.append(fit_model(data, gp.Model(components=2), gp.EM(tolerance=1e-13), 1, 1).scores.overall)
+                lfdrs.append(
+                    fit_model(data, gp.Model(components=2), gp.EM(tolerance=1e-13), 1, 1).scores.overall
+                )
         print(f"  {hypotheses:,} in {name}: an Lfdr moves by at most {np.abs(np.subtract(*lfdrs)).max():.1e}")

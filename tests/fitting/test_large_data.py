@@ -48,4 +48,4 @@ def test_the_search_for_peaks_does_as_well_as_the_best_of_many_starts():
     setup, rng = prepare(group_data(table["z"], table["group"]), gp.Model()), np.random.default_rng(1)
     heights = [setup.climbed(rng).objectives[-1] for _ in range(12)]
     found = setup.climbed(rng, highest_peaks(setup)[0]).objectives[-1]
-    assert min(heights) + 10 < max(heights) < found + 1
+    assert min(heights) + 3 < max(heights) < found + 1

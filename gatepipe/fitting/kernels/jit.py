@@ -56,7 +56,7 @@ class _OptionalCache(FunctionCache):
 @cache
 def _say_so() -> None:
     with suppress(OSError):
-        print(COMPILING, file=sys.stderr, flush=True)
+        print(f"{COMPILING}\n", end="", file=sys.stderr, flush=True)  # one write, as jobs share the stream
 
 
 def compiled(function: Function) -> Function:
