@@ -9,6 +9,7 @@ dependencies:
   - pip
   - pip:
       - charset-normalizer==3.5.3
+      - fonttools==4.69.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - llvmlite==0.50.0

@@ -17,7 +17,6 @@ _STEP_PROGRESS = re.compile(r"gatepipe: (?!error: )(.*\d%.*)")
 _PREAMBLE = re.compile(r"Using .* default command line arguments|Config file .* is extended")
 _KEPT_LINES = 2000
 _STAGES = {
-    "reading the data": ("ingest", "ingest_local"),
     "fitting the model": ("gibbs_chain", "em"),
     "checking the chains": ("converge",),
     "scoring the hypotheses": ("score",),
@@ -74,6 +73,9 @@ class Transcript:
         elif match := _FINISHED.fullmatch(line):
             self._running -= Counter([match[1]])
             self._detail = ""
+            # Said afterwards, so that bad input gets its one message and no other.
+            if self._bar.disable and match[1].startswith("ingest"):
+                self._say_once("gatepipe: the data are read")
         elif match := _STEP_PROGRESS.fullmatch(line):
             self._detail = printable(match[1])
             if self._bar.disable:

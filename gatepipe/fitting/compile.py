@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from gatepipe.model.data import group_data
 from gatepipe.model.spec import Model
 
 _LONGEST_WAIT_SECONDS = 120
+# numba compiles again for another copy of the same code.
+_INSTALLATION = f"{Path(__file__).stat().st_ino} {Path(__file__).stat().st_mtime}"
 Part = Callable[[Setup, np.random.Generator], object]
 
 
@@ -51,14 +54,16 @@ def _is_under_way(part: Part) -> bool:
     """Compiles the part, unless it is done or another process has it."""
     # With no cache or no locks, each kernel is compiled when it is first called.
     if folder := cache_folder():
-        with suppress(OSError), (folder / f"{part.__name__}.lock").open("a") as lock:
+        with suppress(OSError), (folder / f"{part.__name__}.lock").open("a+") as lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 return True
-            if not lock.seek(0, 2):
+            lock.seek(0)
+            if lock.read() != _INSTALLATION:
                 part(prepare(group_data([0.1, 3.0, -0.4], [0, 0, 1]), Model()), np.random.default_rng(0))
-                lock.write("done")
+                lock.truncate(0)
+                lock.write(_INSTALLATION)
     return False
 
 

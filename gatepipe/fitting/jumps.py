@@ -24,8 +24,8 @@ from gatepipe.model.data import Floats
 STRIDE, _STRIDES = 0.7, (0.2, 4.0)
 # The longest path, in null standard deviations.
 REACH, LONG_REACH = 2.0, 12.0
-# A path of this many leaps costs little beside the call that makes it.
-_FREE_LEAPS = 40
+# With little signal, paths are short. A jump then takes several, which cost little beside its test.
+_FEWEST_LEAPS = 30
 _TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
 
 
@@ -56,13 +56,17 @@ class Jumps:
     def _wander(
         self, state: Floats, rng: np.random.Generator, reach: float
     ) -> tuple[Floats, tuple[float, bool]]:
-        steps, proposal = self.stride * self._least_sds, state.copy()
-        longest = max(reach / steps[SCALARS + self._prior.components], _FREE_LEAPS)
-        leaps = int(rng.random() * longest) + 1
-        total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
-        steps, momentum = steps * (0.5 + rng.random()), rng.standard_normal(len(state))
-        path = Path(leaps, steps, momentum, total_weight, rng.random((4, 2)))
-        return proposal, wander(self._histograms.blocks, self.surrogate, self._prior, proposal, path)
+        steps, proposal, gain = self.stride * self._least_sds, state.copy(), 0.0
+        longest = reach / steps[SCALARS + self._prior.components]
+        for _ in range(math.ceil(_FEWEST_LEAPS / longest)):
+            leaps, stretch = int(rng.random() * longest) + 1, 0.5 + rng.random()
+            total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
+            path = Path(
+                leaps, stretch * steps, rng.standard_normal(len(state)), total_weight, rng.random((4, 2))
+            )
+            step, moved = wander(self._histograms.blocks, self.surrogate, self._prior, proposal, path)
+            gain += step
+        return proposal, (gain, moved)
 
     def _pooled(self) -> Self:
         other = copy(self)

@@ -15,8 +15,6 @@ from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.settings import LARGE
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH, example
-from gatepipe.study.batch import run_batch
-from gatepipe.study.plan import study_batches
 
 ROUNDS, SWEEPS = 25, 1000
 
@@ -66,7 +64,7 @@ def sweep():
 
 
 def rounding(hypotheses=1_000_000):
-    """How far rounding z for the fit moves the Lfdrs, at EM's estimate, where there is no Monte Carlo error."""
+    """How far rounding z for the fit moves the Lfdrs, by EM, which has no Monte Carlo error."""
     for name, size in (("groups of 10", 10), ("groups of 1,000", 1000)):
         table = gp.simulate([size] * (hypotheses // size), TRUTH)
         data, lfdrs = group_data(table["z"], table["group"]), []

@@ -121,7 +121,7 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
     summary = json.loads((installed.work / RESULTS / "summary.json").read_text())
 
     stages = [line for line in first_run.stderr.splitlines() if line != COMPILING and "%" not in line]
-    assert (stages[0], stages[-1]) == ("gatepipe: reading the data", "gatepipe: writing the report")
+    assert (stages[0], stages[-1]) == ("gatepipe: the data are read", "gatepipe: writing the report")
     assert len(set(stages)) == len(stages) == 9
     assert len(first_run.stdout.splitlines()) <= 15
     assert f"{summary['rejections']['gate1']:,} discoveries" in first_run.stdout

@@ -46,10 +46,10 @@ def test_a_part_that_another_process_is_compiling_is_left_to_it(tmp_path, monkey
     with (tmp_path / "_sweeps.lock").open("w") as other:
         fcntl.flock(other, fcntl.LOCK_EX)
         compiling.compile_kernels(100)
-    assert {lock.stem: lock.read_text() for lock in tmp_path.iterdir()} == {
-        "_sweeps": "",
-        "_em": "done",
-        "_scores": "done",
+    assert {lock.stem: bool(lock.read_text()) for lock in tmp_path.iterdir()} == {
+        "_sweeps": False,
+        "_em": True,
+        "_scores": True,
     }
 
 

@@ -58,14 +58,16 @@ def test_the_tables_are_the_librarys_to_the_last_bit(finished):
         pd.testing.assert_frame_equal(table[same], expected[same], check_dtype=False, check_exact=True)
 
 
-def test_chains_that_disagree_are_run_on_as_in_the_library(new_project, copy_bundle, tmp_path):
+def test_chains_that_disagree_are_run_on_as_in_the_library(new_project, tmp_path):
     project = new_project({"datasets": [{"name": "a", "source": "a.csv"}], "gibbs": {"chains": 2}})
     project.write_data("a.csv", seed=1)
     # Each chain is made to stop at once, so that they fail their checks together.
-    project.bundle = copy_bundle(tmp_path)
-    source = project.bundle / "gatepipe" / "fitting" / "convergence.py"
-    source.write_text(f"{source.read_text()}\n\ndef is_long_enough(*_):\n    return True\n")
-    project.run("results/a/work/draws.npz", env=os.environ | {"PYTHONPATH": str(project.bundle)})
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\nif sys.orig_argv[-1].endswith('gibbs_chain.py'):\n"
+        "    from gatepipe.fitting import convergence\n"
+        "    convergence.is_long_enough = lambda *_: True\n"
+    )
+    project.run("results/a/work/draws.npz", env=os.environ | {"PYTHONPATH": str(tmp_path)})
 
     work = project.results / "a" / "work"
     (arrays, header), (chain, _) = read_arrays(work / "draws.npz"), read_arrays(work / "chain_1.npz")
