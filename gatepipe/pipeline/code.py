@@ -13,8 +13,6 @@ from gatepipe.config.paths import PACKAGE, bundle_root
 
 SCRIPTS = bundle_root() / "workflow" / "scripts"
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
-# It reaches every kernel, and changes no result.
-_NO_EFFECT = {"gatepipe.fitting.compile"}
 _DISTRIBUTIONS = {"PIL": "pillow", "yaml": "pyyaml"}
 
 
@@ -49,7 +47,7 @@ def imported_by(script: str) -> set[str]:
     pending = list(_imports(SCRIPTS / f"{script}.py"))
     while pending:
         module = pending.pop()
-        if module not in found | _NO_EFFECT and module.partition(".")[0] not in sys.stdlib_module_names:
+        if module not in found and module.partition(".")[0] not in sys.stdlib_module_names:
             found.add(module)
             if file := _source(module):
                 pending += [module.rpartition(".")[0], *_imports(file)]

@@ -43,13 +43,13 @@ def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
 def test_a_part_that_another_process_is_compiling_is_left_to_it(tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(compiling, "_LONGEST_WAIT_SECONDS", 0)
-    with (tmp_path / "_sweeps.lock").open("w") as other:
+    with (tmp_path / "sweeps.lock").open("w") as other:
         fcntl.flock(other, fcntl.LOCK_EX)
         compiling.compile_kernels(100)
     assert {lock.stem: bool(lock.read_text()) for lock in tmp_path.iterdir()} == {
-        "_sweeps": False,
-        "_em": True,
-        "_scores": True,
+        "sweeps": False,
+        "em": True,
+        "scores": True,
     }
 
 
