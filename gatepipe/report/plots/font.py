@@ -18,8 +18,8 @@ WHOLE, CUT = "DejaVu Sans", "DejaVu Sans Cut"
 _CHARACTERS = [
     *range(0x20, 0x100),
     *range(0x2010, 0x2027),
-    *range(0x2070, 0x207C),
-    *map(ord, "αηλπρ≤≥\u2212"),
+    *range(0x2070, 0x208A),
+    *map(ord, "αηλπρ≈≤≥\u2212"),
 ]
 
 
