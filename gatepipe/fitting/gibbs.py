@@ -57,6 +57,8 @@ class Chain:
         self._draw_every = int(np.clip(rows // _ROWS_PER_SWEEP_SKIPPED, *_SWEEPS_PER_DRAW))
         # The surrogate follows the chain through burn-in. To move it later would bias the draws.
         self._recentre_at = {0, self._burn_in // 2, self._burn_in}
+        # Its next centre is the best fit since the last. Any one draw may lie far out in a tail.
+        self._best = np.full(len(self._parameters), -np.inf)
 
     @property
     def total(self) -> int:
@@ -108,6 +110,7 @@ class Chain:
             "thin": np.array(self.thin),
             "parameters": self._parameters.copy(),
             "kept": self._kept.copy(),
+            "best": self._best.copy(),
             "centre": jumps.centre if jumps else np.empty(0),
             "pooled": np.array(jumps.surrogate.pooled if jumps else False),
             "stride": np.array(jumps.stride if jumps else STRIDE),
@@ -117,7 +120,7 @@ class Chain:
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         self.done, self.thin = int(state["done"]), int(state["thin"])
         self._parameters[:] = state["parameters"]
-        self._kept[:] = state["kept"]
+        self._kept[:], self._best[:] = state["kept"], state["best"]
         self._rng.bit_generator.state = json.loads(str(state["generator"]))
         self._jumps = self._fit = None
         if len(state["centre"]):
@@ -134,9 +137,9 @@ class Chain:
         for done, row in enumerate(visited[:, np.newaxis], self.done):
             if self._jumps is None or done in self._recentre_at:
                 stride = self._jumps.stride if self._jumps else STRIDE
-                self._jumps = Jumps(self._setup, self._parameters, stride=stride).in_better_features(
-                    self._rng
-                )
+                centre = self._best if self._best[LOG_LIKELIHOOD] > -np.inf else self._parameters
+                self._jumps = Jumps(self._setup, centre, stride=stride).in_better_features(self._rng)
+                self._best[LOG_LIKELIHOOD] = -np.inf
             slow = len(self._blocks.z) > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
             reach = LONG_REACH if slow else REACH
             self._try(self._jumps.propose(self._parameters, self._rng, reach, done < self._burn_in))
@@ -144,6 +147,8 @@ class Chain:
                 self._sweep_into(row)
             else:
                 row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._fit
+            if row[0, LOG_LIKELIHOOD] > self._best[LOG_LIKELIHOOD]:
+                self._best[:] = row[0]
 
     def _try(self, jump: tuple[Floats, float] | None) -> None:
         problem = self._setup.histograms, self._setup.prior
