@@ -57,7 +57,10 @@ def order_components(rows: Floats, signed: bool) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws:
-    """Posterior draws on the scale of z. Each property is indexed by chain, draw and (if any) component."""
+    """Posterior draws on the scale of z. Each property is indexed by chain, draw and (if any) component.
+
+    On large data, `log_likelihood` is that of the rounded z that were fitted.
+    """
 
     values: Floats
     signed: bool = True

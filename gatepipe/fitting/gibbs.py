@@ -27,8 +27,6 @@ _MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
 _CLIMB_ITERATIONS = 100
 # A chain on very large data that needs more sweeps than this has ridges to follow, and jumps further.
 _SHORT_JUMPS = 1000
-# On large data, drawing the states costs many jumps. It is done once in so many sweeps, by the rows.
-_ROWS_PER_SWEEP_SKIPPED, _SWEEPS_PER_DRAW = 2_000, (4, 100)
 
 
 class Chain:
@@ -54,7 +52,6 @@ class Chain:
 
         self._jumps: Jumps | None = None
         self._fit: float | None = None  # the log-likelihood of the parameters, where a jump has found it
-        self._draw_every = int(np.clip(rows // _ROWS_PER_SWEEP_SKIPPED, *_SWEEPS_PER_DRAW))
         # The surrogate follows the chain through burn-in. To move it later would bias the draws.
         self._recentre_at = {0, self._burn_in // 2, self._burn_in}
         # Its next centre is the best fit since the last. Any one draw may lie far out in a tail.
@@ -143,7 +140,7 @@ class Chain:
             slow = len(self._blocks.z) > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
             reach = LONG_REACH if slow else REACH
             self._try(self._jumps.propose(self._parameters, self._rng, reach, done < self._burn_in))
-            if (done + 1) % self._draw_every == 0:
+            if (done + 1) % self._jumps.draw_every == 0:
                 self._sweep_into(row)
             else:
                 row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._fit

@@ -26,6 +26,7 @@ STRIDE, _STRIDES = 0.7, (0.2, 4.0)
 REACH, LONG_REACH = 2.0, 12.0
 # With little signal, paths are short. A jump then takes several, which cost little beside its test.
 _FEWEST_LEAPS = 30
+_ROWS_PER_SKIP, _SIGNAL_PER_SKIP, _SWEEPS_PER_DRAW = 2_000, 25.0, (2, 100)
 _TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
 
 
@@ -36,6 +37,7 @@ class Jumps:
         self.centre, self.stride = centre.copy(), stride
         self._histograms, self._prior = setup.histograms, setup.prior
         self._least_sds = _least_sds(setup, self.centre)
+        self.draw_every = _sweeps_per_draw(setup, self.centre)
         self.surrogate = expand(self._histograms.blocks, self._prior, self.centre)
         if pooled:
             self.surrogate = self._pooled().surrogate
@@ -87,6 +89,20 @@ class Jumps:
                 accepted += math.exp(-abs(new_fit - fit - gain))
                 state, fit = proposal, new_fit
         return accepted
+
+
+def _sweeps_per_draw(setup: Setup, state: Floats) -> int:
+    """How seldom a chain need draw the states, which on many rows costs many jumps.
+
+    With next to no signal the posterior is much like the prior: too wide for jumps, and easy for draws.
+    """
+    no_signal = state.copy()
+    no_signal[PI1] = EDGE
+    with_signal, without = (
+        log_likelihood_at(setup.histograms, setup.prior, each) for each in (state, no_signal)
+    )
+    by_rows = max(len(setup.data.z) // _ROWS_PER_SKIP, 4)
+    return int(np.clip(min(by_rows, (with_signal - without) / _SIGNAL_PER_SKIP), *_SWEEPS_PER_DRAW))
 
 
 def _least_sds(setup: Setup, state: Floats) -> Floats:

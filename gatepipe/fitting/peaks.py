@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from threading import Lock
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import split_components
 from gatepipe.fitting.pilot import PILOT_ROWS, Setup
 from gatepipe.model.data import Floats, thinned
+from gatepipe.model.memo import remembered
 
 SEARCHED = 100_000
 _STARTS, _FINALISTS, _ROUNDS_OF_FLIPS = 16, 3, 3
@@ -17,17 +17,15 @@ _STARTS, _FINALISTS, _ROUNDS_OF_FLIPS = 16, 3, 3
 _NEGLIGIBLE = 7.0
 _WIDEST_START = 50.0
 _searching = Lock()
-_found: WeakKeyDictionary[Setup, list[Floats]] = WeakKeyDictionary()
 
 
 def highest_peaks(setup: Setup) -> list[Floats]:
     """Chains that share a setup share one search."""
     with _searching:
-        if setup not in _found:
-            _found[setup] = _search(setup)
-        return _found[setup]
+        return _search(setup)
 
 
+@remembered
 def _search(setup: Setup) -> list[Floats]:
     """The peaks that matter, highest first, found by EM from many starts on a sample and then on all."""
     few, rng = replace(setup, data=thinned(setup.data, PILOT_ROWS)[1]), np.random.default_rng(0)

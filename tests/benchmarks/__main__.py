@@ -9,7 +9,7 @@ from tests.benchmarks import guard, reading, rivals, sampler, workflow
 PARTS = {
     "sweep": sampler.sweep,
     "rounding": lambda: [sampler.rounding(count) for count in (10_000, 1_000_000)],
-    "rivals": lambda: [rivals.rivals(*each) for each in ((10_000, 5), (1_000_000, 1))],
+    "rivals": lambda: [rivals.rivals(*each) for each in ((10_000, 3), (1_000_000, 1))],
     "replicate": workflow.replicate,
     "guard": lambda: guard.guard(5000),
     "guard-million": lambda: guard.guard(1_000_000),

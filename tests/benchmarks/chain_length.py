@@ -1,7 +1,7 @@
 """Do the study's short chains change its results? python -m tests.benchmarks.chain_length [REPLICATES]
 
 The corners of the paper's grid are run twice on the same data: with the study's chains, and with the
-default chains of an analysis.
+long ones of a careful analysis.
 """
 
 import sys
@@ -9,7 +9,6 @@ import sys
 import pandas as pd
 from tqdm import tqdm
 
-from gatepipe.fitting.settings import Gibbs
 from gatepipe.study.batch import run_batch
 from gatepipe.study.plan import SHORT_CHAINS, study_batches
 
@@ -39,7 +38,7 @@ def run(chains, replicates):
 if __name__ == "__main__":
     replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 6
     short = run(SHORT_CHAINS, replicates)
-    full = run({name: getattr(Gibbs, name) for name in SHORT_CHAINS}, replicates)
+    full = run({"chains": 4, "burn_in": 1000, "draws": 1000, "thin": 25}, replicates)
     change = short - full
     tables = {
         "short chains": short.groupby("method").mean(),

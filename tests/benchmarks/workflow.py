@@ -19,7 +19,7 @@ from gatepipe.model.example import TRUTH
 
 ROOT, RELEASE = Path(__file__).parents[2], "1f52b97"
 # On large data the release is stopped once it has taken this many times as long.
-PATIENCE = 4
+PATIENCE = 3
 
 
 @cache
@@ -116,7 +116,7 @@ def scale(hypotheses):
             (place := Path(folder, name)).mkdir()
             if elapsed := timed_run(code, place, *arguments, limit=limit):
                 print(f"  {name}: {elapsed:.0f} s; {_costs(place / 'results' / 'data')}", flush=True)
-                limit = PATIENCE * elapsed if hypotheses > 1_000_000 else None
+                limit = PATIENCE * elapsed
             else:
                 print(f"  {name}: stopped unfinished after {limit:.0f} s", flush=True)
 

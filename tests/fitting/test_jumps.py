@@ -106,3 +106,11 @@ def test_degenerate_data_still_give_scores(monkeypatch, z, size):
     rejected = gp.gate1(fit.scores).rejected
     assert rejected[np.abs(z) > 5].all()
     assert not rejected[z == 0].any()
+
+
+def test_chains_on_large_data_with_no_signal_soon_converge():
+    z = np.random.default_rng(1).standard_normal(120_000)
+    diagnostics = gp.fit(
+        z, np.arange(len(z)) // 10, method=gp.Gibbs(chains=2, burn_in=200, thin=2)
+    ).diagnostics
+    assert diagnostics.converged

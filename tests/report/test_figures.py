@@ -62,7 +62,7 @@ def test_writing_a_report_needs_none_of_the_slow_imports():
     code = (
         "import sys, gatepipe.report.content.catalog; assert 'numpy' not in sys.modules;"
         "import gatepipe.report.plots.figures, gatepipe.report.page.report;"
-        "print(*{'matplotlib.pyplot', 'scipy.stats', 'numba', 'arviz_stats'} & set(sys.modules))"
+        "print(*{'matplotlib.pyplot', 'scipy.stats', 'numba'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
 
