@@ -72,9 +72,8 @@ class Jumps:
 
     def _pooled(self) -> Self:
         other = copy(self)
-        with np.errstate(
-            all="ignore"
-        ):  # At the edge of the parameters it can fail, and then loses the trial.
+        # At the edge of the parameters it can fail, and then loses the trial.
+        with np.errstate(all="ignore"):
             other.surrogate = in_pooled_features(self.surrogate, self._histograms.blocks, self.centre)
         return other
 

@@ -13,7 +13,7 @@ from gatepipe.fitting.draws import (
     to_standard_scale,
 )
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
-from gatepipe.fitting.kernels.problem import cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, flat_prior
 from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
@@ -37,12 +37,13 @@ def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs
         return scores_at(data, point_estimate(draws), model)
     rows = draws.spaced_rows(AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4)
     intervals, parts = find_intervals(data), np.array_split(rows, min(_PARTS, len(rows)))
+    blocks, prior = cut_into_blocks(data, pieces=False), flat_prior(data, model)
     sums = Sums(np.zeros(data.group_count), np.zeros(data.group_count), np.zeros(len(data.z)))
     # The Lfdrs of each part's draws, less those of the first, are small enough for half precision.
     shifts, so_far = np.zeros((len(parts), len(data.z)), np.float16), np.zeros(len(data.z))
     for number, part in enumerate(parts):
         if model.alternative == "two-sided" and not intervals:
-            _add(data, part, model, threads, sums)
+            _add(blocks, prior, part, threads, sums)
         else:
             add_directed(data, [as_parameters(row, draws.signed) for row in part], model.alternative, sums)
         before, so_far = so_far, data.spread(sums.inactive) + sums.null_in_active
@@ -86,14 +87,10 @@ def _alternative_densities(rows: Floats, signed: bool) -> Floats:
     return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
 
 
-def _add(data: GroupedData, rows: Floats, model: Model, threads: int, sums: Sums) -> None:
-    blocks = cut_into_blocks(data, pieces=False)
-    problem, shares = (
-        (blocks, flat_prior(data, model), to_standard_scale(rows)),
-        share_blocks(blocks, threads),
-    )
+def _add(blocks: Blocks, prior: Prior, rows: Floats, threads: int, sums: Sums) -> None:
+    states, shares = to_standard_scale(rows), share_blocks(blocks, threads)
     with ThreadPoolExecutor(len(shares)) as pool:
-        list(pool.map(lambda share: add_scores(*problem, share[0], share[1], sums), shares))
+        list(pool.map(lambda share: add_scores(blocks, prior, states, share[0], share[1], sums), shares))
 
 
 def add_directed(data: GroupedData, draws: list[Parameters], alternative: str, sums: Sums) -> None:
