@@ -24,7 +24,7 @@ _STAGES = {
     "applying the methods": ("gate1", "gate2", "competitors"),
     "writing the tables": ("tables", "write_tables", "workbook"),
     "drawing the figures": ("fit_figures", "figures"),
-    "writing the report": ("report",),
+    "writing the report": ("draft", "report"),
     "simulating": ("study_batch", "calibration_batch"),
     "summarising the simulations": ("study_summary", "study_figures", "calibration_summary"),
 }

@@ -1,7 +1,9 @@
 """The few lines that a run ends with."""
 
 import csv
+import gc
 import textwrap
+import threading
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
@@ -18,8 +20,8 @@ def results(settings: Settings, outdir: Path, targets: Collection[str]) -> list[
     """What the targets found, and where it is. Options such as --until end a run short of them."""
     lines: list[str] = []
     reporting = bool({"all", "calibration"} & set(targets))
-    for name in settings.datasets if reporting or "tables" in targets else ():
-        if not reporting and _is_newest(outdir / name / "summary.json"):
+    for name in settings.datasets:
+        if not reporting and "tables" in targets and _is_newest(outdir / name / "summary.json"):
             lines += [*_analysis(settings, outdir / name), f"  Table: {outdir / name / 'hypotheses.tsv'}"]
         elif reporting and _is_newest(outdir / name / "report.html"):
             lines += [*_analysis(settings, outdir / name), f"  Report: {outdir / name / 'report.html'}"]
@@ -44,6 +46,14 @@ def show(lines: list[str]) -> None:
     """On standard output, which Snakemake leaves free in a real run."""
     if lines:
         print(*lines, sep="\n", flush=True)
+
+
+def hasten_exit() -> None:
+    """Python would wait for the timers of Snakemake's rate limit, and search all imports for garbage."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+    gc.freeze()
 
 
 def _is_newest(result: Path) -> bool:

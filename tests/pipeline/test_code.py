@@ -9,9 +9,10 @@ from gatepipe.config.paths import PACKAGE
 from gatepipe.pipeline.code import SCRIPTS, imported_by, version_of
 
 STEPS = sorted(script.stem for script in SCRIPTS.glob("*.py"))
-DRAWING = {"figures", "report", "workbook", "index", "study_figures", "calibration_summary", "ayp_comparison"}
+DRAWING = {"figures", "draft", "report", "workbook", "index"}
+DRAWING |= {"study_figures", "calibration_summary", "ayp_comparison"}
 COMPILED = {"gibbs_chain", "em", "score", "study_batch", "calibration_batch"}
-WITHOUT_LABELS = {"gibbs_chain", "converge", "score", "em", "guard", "decide"}
+WITHOUT_LABELS = {"gibbs_chain", "converge", "score", "em", "guard", "decide", "report"}
 
 
 def loaded_by(statement):

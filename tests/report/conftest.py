@@ -2,7 +2,8 @@ import pytest
 from PIL import Image
 
 from gatepipe.report.content.catalog import FIGURES
-from gatepipe.report.page.report import write_report
+from gatepipe.report.page.embedding import with_figures
+from gatepipe.report.page.report import draft_report
 from tests.report.cases import PROVENANCE
 
 
@@ -17,11 +18,10 @@ def blank_figures(tmp_path_factory):
 
 @pytest.fixture
 def report_of(tmp_path, blank_figures):
-    def write(result, **options):
+    def write(result, figures=blank_figures, **options):
         path = tmp_path / "report.html"
-        write_report(
-            result, path, **{"name": "trial", "provenance": PROVENANCE, "figures": blank_figures} | options
-        )
+        draft = draft_report(result, **{"name": "trial", "provenance": PROVENANCE} | options)
+        path.write_bytes(with_figures(draft, figures))
         return path
 
     return write

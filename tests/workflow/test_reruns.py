@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-PAGES = ["tables", "workbook", "figures", "report"]
+PAGES = ["tables", "workbook", "figures", "draft", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
 GUARDING = ["guard", "fit_figures", *DECISIONS]
 AFTER_CHAINS = ["converge", "score", *GUARDING]
@@ -90,7 +90,7 @@ def test_the_target_tables_makes_no_figures_and_leaves_only_them_to_do(project):
     assert set(run.jobs) == {"tables", *expected} - {"index"}
     assert "Table: results/b/hypotheses.tsv" in run.stdout and "Report" not in run.stdout
     assert project.summary("b")["alpha"] == 0.2
-    assert project.planned() == jobs(["workbook", "figures", "report"], "a", "b")
+    assert project.planned() == jobs(["workbook", "figures", "draft", "report"], "a", "b")
 
 
 def test_until_figures_makes_them_all(project):
@@ -100,7 +100,7 @@ def test_until_figures_makes_them_all(project):
 
 def test_a_title_and_a_note_rerun_only_the_report(project):
     project.config |= {"title": "Trial {name} <results>", "note": "$(echo) 50%"}
-    assert project.run("results/a/report.html", cores=1).jobs == ["report a"]
+    assert project.run("results/a/report.html", cores=1).jobs == ["draft a", "report a"]
     page = (project.results / "a" / "report.html").read_text()
     for text in (
         "Trial {name} &lt;results&gt;",
@@ -145,7 +145,7 @@ def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
 @pytest.mark.parametrize(
     ("file", "steps"),
     [
-        ("report/page/templates/report.html", ["report"]),
+        ("report/page/templates/report.html", ["draft", "report"]),
         ("procedures/gate.py", ["fit_figures", *DECISIONS]),
         ("noise/guard.py", GUARDING),
         ("fitting/kernels/sweep.py", SAMPLING),

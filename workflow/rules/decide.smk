@@ -66,5 +66,7 @@ use rule gate1 as competitors with:
         decisions=in_outdir("{name}/work/competitors.npz"),
     log:
         in_outdir("{name}/logs/competitors.log"),
+    # The longest jobs start first.
+    priority: 1
     resources:
         **sized_for("competitors"),

@@ -26,6 +26,8 @@ onsuccess:
         last_good.release(folder)
     with errors_as_messages():
         closing.show(closing.results(GATEPIPE, folder_of(), GATEPIPE_TARGETS))
+    if GATEPIPE_IS_MAIN:
+        closing.hasten_exit()
 
 
 onerror:

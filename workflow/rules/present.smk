@@ -80,7 +80,6 @@ rule fit_figures:
         in_outdir("{name}/logs/fit_figures.log"),
     benchmark:
         in_outdir("{name}/logs/fit_figures.benchmark.tsv")
-    # The longest jobs start first.
     priority: 1
     group:
         "present"
@@ -121,13 +120,35 @@ rule figures:
         "../scripts/figures.py"
 
 
-rule report:
-    """Write the report, with the calibration if there is a current one."""
+rule draft:
+    """Write the report's text and tables, with the calibration if there is a current one."""
     input:
         **ONE_RESULT,
         summary=SUMMARY,
-        figures=[*rules.fit_figures.output.png, *rules.figures.output.png],
         calibration=calibration_to_show,
+    output:
+        draft=in_outdir("{name}/work/draft"),
+    log:
+        in_outdir("{name}/logs/draft.log"),
+    group:
+        "present"
+    conda:
+        GATEPIPE_ENV
+    resources:
+        **sized_for("draft"),
+    params:
+        settings=depends_on("title", "note", result=True),
+        calibration=calibration_digest,
+        code=code_digest("draft"),
+    script:
+        "../scripts/draft.py"
+
+
+rule report:
+    """Put the figures in the report."""
+    input:
+        draft=rules.draft.output.draft,
+        figures=[*rules.fit_figures.output.png, *rules.figures.output.png],
     output:
         page=reported(in_outdir("{name}/report.html"), "report", subcategory="Results"),
     log:
@@ -139,9 +160,10 @@ rule report:
     resources:
         **sized_for("report"),
     params:
+        # With the draft's own params here too, a draft that failed is asked for again.
         settings=depends_on("title", "note", result=True),
         calibration=calibration_digest,
-        code=code_digest("report"),
+        code=[code_digest("report"), code_digest("draft")],
     script:
         "../scripts/report.py"
 

@@ -1,20 +1,15 @@
-"""report.html: one file that needs nothing else."""
+"""The report's text and tables, which need not wait for its figures."""
 
-import base64
-import io
 import json
 from collections.abc import Mapping
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import yaml
-from PIL import Image
 
 from gatepipe.fitting.convergence import MAX_RHAT, MIN_ESS_PER_CHAIN
-from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
 from gatepipe.report.content import findings, numbers, quantiles, spread
 from gatepipe.report.content.catalog import FIGURES, absence
@@ -30,28 +25,27 @@ from gatepipe.report.page.rendering import render
 if TYPE_CHECKING:
     from gatepipe.result import Result
 
-MAX_BYTES = 9_500_000  # for figures and tables together, which keeps the page under 10 MB
+TABLE_BYTES = 5_500_000  # which, with the figures, keeps the page under 10 MB
 NAMED_GROUPS = 3
 
 
-def write_report(
+def draft_report(
     result: "Result",
-    path: Path | str,
     *,
     name: str,
     provenance: Mapping[str, Any],
-    figures: Path | str,
     simulated: bool = False,
     calibration: pd.DataFrame | None = None,
     title: str = "",
     note: str = "",
     command: str = "",
     analysed: date | None = None,
-) -> None:
-    """Write the page, with the PNG files that `write_figures` left in the folder `figures` inside it."""
+) -> bytes:
+    """The page, with its figures named but not yet in it."""
     data = result.scores.data
-    images = {stem: _embedded(Path(figures) / f"{stem}.png") for stem in FIGURES if not absence(result, stem)}
-    room = max(MAX_BYTES - sum(len(image["source"]) for image in images.values()), MAX_BYTES // 10)
+    images = {
+        stem: {"stem": stem, "description": shows} for stem, shows in FIGURES.items() if not absence(result, stem)
+    }
     rates = None if calibration is None else error_rates(calibration).to_dict("records")
     spreads = spread.check_spread(result.fit)
     outcomes = checks(result, spreads, rates)
@@ -76,7 +70,7 @@ def write_report(
         checks=outcomes,
         verdict=verdict(result, outcomes),
         band=quantiles.COVERAGE,
-        listing=build_listing(result, room),
+        listing=build_listing(result, TABLE_BYTES),
         changes={other: change_from(result.decisions, other).counts for other in (POOLED, "bh")},
         pooled=POOLED,
         methods=_methods(result),
@@ -93,7 +87,7 @@ def write_report(
         config=_as_yaml(provenance["settings"]),
         figures=images,
     )
-    Path(path).write_text(page, encoding="utf-8", errors="replace")  # a command may hold any bytes
+    return page.encode(errors="replace")  # a command may hold any bytes
 
 
 def _surest_groups(result: "Result") -> list[str]:
@@ -129,21 +123,3 @@ def _methods(result: "Result") -> list[dict[str, Any]]:
 def _as_yaml(settings: Mapping[str, Any]) -> str:
     plain = json.loads(json.dumps(settings, default=str))  # tuples and paths have no plain YAML form
     return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None, width=44)
-
-
-def _embedded(png: Path) -> dict[str, Any]:
-    content = png.read_bytes()
-    try:
-        with Image.open(io.BytesIO(content)) as image:
-            width, height = image.size
-            image.verify()
-    except (OSError, SyntaxError):
-        raise InputError(f"The figure {png} is damaged. Delete it and run again to redraw it.") from None
-    source = f"data:image/png;base64,{base64.b64encode(content).decode()}"
-    return {
-        "source": source,
-        "stem": png.stem,
-        "description": FIGURES[png.stem],
-        "width": width,
-        "height": height,
-    }
