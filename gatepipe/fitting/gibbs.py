@@ -27,6 +27,8 @@ _MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
 _CLIMB_ITERATIONS = 100
 # A chain on very large data that needs more sweeps than this has ridges to follow, and jumps further.
 _SHORT_JUMPS = 1000
+# A jump's test passes over the data, and its paths do not. So on more rows, more paths share a test.
+_ROWS_PER_PATH, _ROWS_PER_BURN_IN_PATH, _MOST_PATHS = 2_500_000, 250_000, 10
 
 
 class Chain:
@@ -131,28 +133,38 @@ class Chain:
 
     def _sweep_and_jump(self, visited: Floats) -> None:
         """Here a sweep is a jump, which a draw of the states and parameters follows now and then."""
+        rows = len(self._blocks.z)
         for done, row in enumerate(visited[:, np.newaxis], self.done):
             if self._jumps is None or done in self._recentre_at:
                 stride = self._jumps.stride if self._jumps else STRIDE
                 centre = self._best if self._best[LOG_LIKELIHOOD] > -np.inf else self._parameters
                 self._jumps = Jumps(self._setup, centre, stride=stride).in_better_features(self._rng)
                 self._best[LOG_LIKELIHOOD] = -np.inf
-            slow = len(self._blocks.z) > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
-            reach = LONG_REACH if slow else REACH
-            self._try(self._jumps.propose(self._parameters, self._rng, reach, done < self._burn_in))
+            burning = done < self._burn_in
+            slow = rows > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
+            paths = min(max(rows // (_ROWS_PER_BURN_IN_PATH if burning else _ROWS_PER_PATH), 1), _MOST_PATHS)
+            # Burn-in keeps no draw, so a jump there stands for as many sweeps as it has paths.
+            if not burning or done % paths == 0:
+                reach = LONG_REACH if slow else REACH
+                self._try(self._jumps.propose(self._parameters, self._rng, reach, burning, paths))
             if (done + 1) % self._jumps.draw_every == 0:
                 self._sweep_into(row)
             else:
-                row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._fit
-            if row[0, LOG_LIKELIHOOD] > self._best[LOG_LIKELIHOOD]:
+                row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._present_fit()
+            if burning and row[0, LOG_LIKELIHOOD] > self._best[LOG_LIKELIHOOD]:
                 self._best[:] = row[0]
 
     def _try(self, jump: tuple[Floats, float] | None) -> None:
-        problem = self._setup.histograms, self._setup.prior
-        if self._fit is None:
-            self._fit = log_likelihood_at(*problem, self._parameters)
-        if jump and (fit := log_likelihood_at(*problem, jump[0])) - self._fit > jump[1]:
+        if jump and (fit := self._fit_at(jump[0])) - self._present_fit() > jump[1]:
             self._parameters, self._fit = jump[0], fit
+
+    def _present_fit(self) -> float:
+        if self._fit is None:
+            self._fit = self._fit_at(self._parameters)
+        return self._fit
+
+    def _fit_at(self, state: Floats) -> float:
+        return log_likelihood_at(self._setup.histograms, self._setup.prior, state)
 
     def _sweep_into(self, visited: Floats) -> None:
         model = self._blocks, self._setup.prior, self._published

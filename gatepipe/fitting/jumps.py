@@ -26,6 +26,8 @@ STRIDE, _STRIDES = 0.7, (0.2, 4.0)
 REACH, LONG_REACH = 2.0, 12.0
 # With little signal, paths are short. A jump then takes several, which cost little beside its test.
 _FEWEST_LEAPS = 30
+# Tries at each end of a path. Where paths are short, draws move the spare components anyway.
+_LEAPS_PER_RECAST, _MOST_RECASTS = 10, 40
 _ROWS_PER_SKIP, _SIGNAL_PER_SKIP, _SWEEPS_PER_DRAW = 2_000, 25.0, (2, 100)
 _TRIAL_JUMPS, _WANTED_MOVES = 12, 0.85
 
@@ -46,26 +48,34 @@ class Jumps:
         return max((self, self._pooled()), key=lambda jumps: jumps._trial(rng))
 
     def propose(
-        self, state: Floats, rng: np.random.Generator, reach: float = REACH, tune: bool = False
+        self,
+        state: Floats,
+        rng: np.random.Generator,
+        reach: float = REACH,
+        tune: bool = False,
+        paths: int = 1,
     ) -> tuple[Floats, float] | None:
         """A new state, and the least gain in true log-likelihood that accepts it. None is a refusal."""
-        proposal, (gain, moved) = self._wander(state, rng, reach)
-        if tune:
-            self.stride = float(np.clip(self.stride * math.exp(0.1 * (moved - _WANTED_MOVES)), *_STRIDES))
-        needed = gain - rng.standard_exponential()
-        return (proposal, needed) if math.isfinite(needed) and _can_be_swept(proposal) else None
+        needed = 0.0
+        for _ in range(paths):
+            state, (gain, moved) = self._wander(state, rng, reach)
+            needed += gain
+            if tune:
+                self.stride = float(np.clip(self.stride * math.exp(0.1 * (moved - _WANTED_MOVES)), *_STRIDES))
+        needed -= rng.standard_exponential()
+        return (state, needed) if math.isfinite(needed) and _can_be_swept(state) else None
 
     def _wander(
         self, state: Floats, rng: np.random.Generator, reach: float
     ) -> tuple[Floats, tuple[float, bool]]:
         steps, proposal, gain = self.stride * self._least_sds, state.copy(), 0.0
         longest = reach / steps[SCALARS + self._prior.components]
+        recasts = min(int(longest / _LEAPS_PER_RECAST), _MOST_RECASTS) if self._prior.components > 2 else 0
         for _ in range(math.ceil(_FEWEST_LEAPS / longest)):
             leaps, stretch = int(rng.random() * longest) + 1, 0.5 + rng.random()
             total_weight = rng.standard_gamma(self._prior.components * self._prior.weights)
-            path = Path(
-                leaps, stretch * steps, rng.standard_normal(len(state)), total_weight, rng.random((4, 2))
-            )
+            momentum, uniforms = rng.standard_normal(len(state)), rng.random((4 + 2 * recasts, 2))
+            path = Path(leaps, stretch * steps, momentum, total_weight, uniforms)
             step, moved = wander(self._histograms.blocks, self.surrogate, self._prior, proposal, path)
             gain += step
         return proposal, (gain, moved)

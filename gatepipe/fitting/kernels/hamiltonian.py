@@ -14,6 +14,7 @@ from gatepipe.fitting.kernels.curve import Curve, fill_curve, new_curve
 from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
 from gatepipe.fitting.kernels.odds import softplus, standard_totals
 from gatepipe.fitting.kernels.problem import Blocks, Prior
+from gatepipe.fitting.kernels.recast import recast
 from gatepipe.fitting.kernels.surrogate import (
     CLUSTERING,
     LOG_NULL_SHARE,
@@ -42,7 +43,7 @@ class Path(NamedTuple):
     steps: Floats  # a leap's length along each coordinate
     momentum: Floats
     total_weight: float
-    uniforms: Floats  # for each of the four moves, one to choose a component and one to accept
+    uniforms: Floats  # a row for each move: one to choose components, and one to accept
 
 
 @entry_point
@@ -51,44 +52,42 @@ def wander(
 ) -> tuple[float, bool]:
     """Move the state reversibly under the surrogate. Returns the gain in that, and if the path was taken.
 
-    Before and after the path, a mean may flip across the null, which no path can do.
+    Just before and after the path a mean may flip across the null, which no path can do. The first move only
+    evaluates the state, and all others are recasts.
     """
     count, size, steps, momentum = prior.components, len(state), path.steps, path.momentum
     curve, by_feature = new_curve(len(surrogate.knots), prior), np.empty(len(surrogate.slope))
-    target = _Target(blocks, surrogate, prior, curve, state, np.empty(count), by_feature)
-    point, trial, gradient = np.empty(size), np.empty(size), np.empty(size)
+    trial, point, gradient = np.empty(size), np.empty(size), np.empty(size)
+    target = _Target(blocks, surrogate, prior, curve, trial, np.empty(count), by_feature)
     gradient.fill(0.0)
-    _to_point(target, point, path.total_weight)
 
     start = fit = density = np.nan
-    moved = False
-    for move in range(4):  # The first only evaluates the point.
-        flip = int(path.uniforms[move, 0] * count) if move % 2 else -1
-        leaps, energy = path.leaps if move == 2 else 0, 0.0
-        if flip >= 0:
-            target.signs[flip] *= -1
+    moved, total_weight, middle = False, path.total_weight, len(path.uniforms) // 2
+    for move in range(len(path.uniforms)):
+        leaps, energy = path.leaps if move == middle else 0, 0.0
         for i in range(size):
-            trial[i] = point[i]
-            energy += momentum[i] ** 2 / 2
+            trial[i] = state[i]
+            energy += momentum[i] ** 2 / 2 if leaps else 0.0
+        if abs(move - middle) == 1:
+            trial[SCALARS + count + int(path.uniforms[move, 0] * count)] *= -1
+        elif move and not leaps:
+            energy = recast(trial, prior, path.uniforms[move, 0])
+            if not math.isfinite(energy):
+                continue
+        _to_point(target, point, total_weight)
         for leap in range(leaps + 1):
-            new_fit, log_prior = _evaluate(target, trial, gradient)
+            new_fit, log_prior, new_total = _evaluate(target, point, gradient)
             kick = ((leap > 0) + (leap < leaps)) / 2
             for i in range(size if leaps else 0):
                 momentum[i] += kick * steps[i] * gradient[i]
-                trial[i] += steps[i] * momentum[i] if leap < leaps else 0.0
-        for i in range(size):
+                point[i] += steps[i] * momentum[i] if leap < leaps else 0.0
+        for i in range(size if leaps else 0):
             energy -= momentum[i] ** 2 / 2
         if move == 0 or math.log(path.uniforms[move, 1]) < new_fit + log_prior - density + energy:
-            fit, density = new_fit, new_fit + log_prior
-            start, moved = fit if move == 0 else start, moved or move == 2
+            fit, density, total_weight = new_fit, new_fit + log_prior, new_total
+            start, moved = fit if move == 0 else start, moved or leaps > 0
             for i in range(size):
-                point[i] = trial[i]
-        elif flip >= 0:
-            target.signs[flip] *= -1
-        # A path that ran off to infinity must not spoil the flip after it.
-        if move == 2:
-            momentum.fill(0.0)
-    _to_state(target, point)
+                state[i] = trial[i]
     return fit - start, moved
 
 
@@ -126,8 +125,8 @@ def _to_state(target: _Target, point: Floats) -> float:
 
 
 @compiled
-def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, float]:
-    """The surrogate's log-likelihood and the point's log prior, with the gradient of their sum."""
+def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, float, float]:
+    """The surrogate's log-likelihood, the log prior and the total weight. Fills the first two's gradient."""
     blocks, surrogate, prior, curve, state, signs, by_feature = target
     total_weight, count, knots = _to_state(target, point), prior.components, len(surrogate.knots)
     pi1, pi2, groups = state[PI1], state[PI2], blocks.class_offsets[-1]
@@ -193,7 +192,7 @@ def _evaluate(target: _Target, point: Floats, gradient: Floats) -> tuple[float, 
         log_prior -= mean * mean / (2 * prior.null_mean_variance) + power * math.log(sd) + pull
         gradient[NULL_MEAN] = by_shift / sd - mean / prior.null_mean_variance
         gradient[NULL_SD] = (by_scale - rows - power + 2 * pull) / math.copysign(sd, point[NULL_SD])
-    return fit, log_prior
+    return fit, log_prior, total_weight
 
 
 @summing

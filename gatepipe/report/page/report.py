@@ -44,7 +44,9 @@ def draft_report(
     """The page, with its figures named but not yet in it."""
     data = result.scores.data
     images = {
-        stem: {"stem": stem, "description": shows} for stem, shows in FIGURES.items() if not absence(result, stem)
+        stem: {"stem": stem, "description": shows}
+        for stem, shows in FIGURES.items()
+        if not absence(result, stem)
     }
     rates = None if calibration is None else error_rates(calibration).to_dict("records")
     spreads = spread.check_spread(result.fit)

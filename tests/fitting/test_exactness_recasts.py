@@ -1,0 +1,52 @@
+"""The joint-distribution test, for jumps of several paths that hand spare components to each other."""
+
+import numpy as np
+import pytest
+
+from gatepipe import Gibbs, Model
+from gatepipe.fitting import gibbs, jumps
+from gatepipe.fitting.kernels import recast
+from gatepipe.fitting.kernels.problem import flat_prior
+from gatepipe.model.data import group_data
+from tests.fitting.test_exactness import PRIORS, SMALL_GROUPS, assert_no_drift, drift
+
+CENTRE = np.array([0, 0.6, 0.4, 0, 1, 0.3, 0.3, 0.4, -2.5, 2, 3, 2, 2, 2])
+
+
+def jump(data, model, index, state):
+    chain = gibbs.Chain(data, model, Gibbs(burn_in=0, draws=1), 1, index)
+    chain.restore(chain.state() | {"parameters": state, "centre": CENTRE, "done": chain.total - 1})
+    chain.advance(1)
+    return chain.draws[0]
+
+
+def test_they_keep_the_joint_distribution(monkeypatch):
+    monkeypatch.setattr(gibbs, "LARGE", 0)
+    monkeypatch.setattr(gibbs, "_ROWS_PER_PATH", SMALL_GROUPS.sum() // 2)
+    monkeypatch.setattr(jumps, "_LEAPS_PER_RECAST", 0.5)
+    assert_no_drift(drift(Model(components=3, priors=PRIORS), jump))
+
+
+@pytest.mark.parametrize("variance", ["free", 2.0])
+def test_a_recast_undoes_itself_and_states_its_jacobian(variance, monkeypatch):
+    monkeypatch.setattr(recast, "_log_scale", recast._log_scale.py_func)
+    prior = flat_prior(group_data([0.1, 3], [0, 0]), Model(components=3, variance=variance, min_effect=1))
+    limits = np.repeat([0, prior.min_effect, prior.min_variance], 3)
+    free = 9 if prior.free_variance else 6
+
+    def moved(point, host, spare, other):
+        """From a path's coordinates and back to them."""
+        state = CENTRE.copy()
+        state[5 : 5 + free] = (
+            limits + np.r_[np.exp(point[:3]), np.logaddexp(0, point[3:6]), np.exp(point[-3:])]
+        )[:free]
+        log_jacobian = recast.recast.py_func(state, prior, (host + 3 * spare + 9 * other + 0.5) / 27)
+        room = state[5:] - limits
+        return np.log(np.r_[room[:3], np.expm1(room[3:6]), room[6:]])[:free], log_jacobian
+
+    start = np.array([-0.3, -1.5, -0.9, 0.5, 1.2, 3.0, 0.1, 0.4, 0.8])[:free]
+    end, log_jacobian = moved(start, 0, 1, 2)
+    assert np.abs(end - start).min() > 0.01
+    assert moved(end, 2, 1, 0)[0] == pytest.approx(start)
+    slopes = [(moved(start + step, 0, 1, 2)[0] - end) / 1e-7 for step in 1e-7 * np.eye(free)]
+    assert log_jacobian == pytest.approx(np.linalg.slogdet(slopes)[1], abs=1e-5)
