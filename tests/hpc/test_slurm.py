@@ -25,7 +25,7 @@ CONFIG = {
 TABLES = ("example/hypotheses.tsv", "example/groups.tsv", "study/summary.tsv")
 EVERYTHING = ("all", "study")
 # The figures take as long as all the rest, so only one of the runs draws them.
-TABLES_ONLY = (*EVERYTHING, "--until", "tables", "study_summary")
+TABLES_ONLY = ("tables", "results/study/summary.tsv")
 QUICK = "--seconds-between-status-checks=1"
 NO_ACCOUNTING = ("--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=1")
 

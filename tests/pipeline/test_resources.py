@@ -9,7 +9,7 @@ from gatepipe.config.settings import resolve
 from gatepipe.pipeline import resources
 from gatepipe.store.versions import encode_header
 
-AFTER_INGEST = "gibbs_chain converge score em guard gate1 gate2 competitors tables workbook figures report"
+AFTER_INGEST = "gibbs_chain converge score em guard gate1 gate2 competitors tables workbook figures draft"
 EXAMPLE = SimpleNamespace(name="example")
 
 

@@ -34,7 +34,7 @@ def test_the_empirical_null_keeps_the_fdr_under_a_shifted_one():
 def test_synchrony_warns_and_its_empirical_null_spares_the_centre(reference_data):
     data = gp.read(reference_data / "synchrony_smithkohn2008.csv", group=["Loc1.x", "Loc1.y"])
     assert "null_misfit" in {notice.code for notice in gp.analyze(data, method=QUICK).warnings}
-    scores = gp.fit(data, model=gp.Model(null_model="empirical")).scores
+    scores = gp.fit(data, model=gp.Model(null_model="empirical"), method=gp.Gibbs(chains=2, thin=3)).scores
     central = np.abs(data.z - np.median(data.z)) <= 1
     for decisions in (gp.gate1(scores), gp.gate2(scores, max_lfdr=0.5)):
         assert decisions.rejected.any()
@@ -99,7 +99,7 @@ def test_a_pile_of_p_equal_to_one_is_not_signal(method, null):
     assert false_share(chosen, TABLE["non_null"]) < 0.08
 
 
-@pytest.mark.parametrize("method", [gp.Gibbs(thin=5), gp.EM()])
+@pytest.mark.parametrize("method", [gp.Gibbs(chains=2, thin=3), gp.EM()])
 @pytest.mark.parametrize("model", [{}, {"null_model": "empirical"}, {"signed": False}], ids=str)
 def test_a_few_huge_z_are_found_and_barely_change_the_rest(method, model):
     z = TABLE["z"].to_numpy().copy()

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import yaml
 
 import gatepipe as gp
 from gatepipe.config.paths import bundle_root
+from tests.workflow import warm
 
 SMALL = {
     "datasets": [{"name": "a", "source": "a.csv"}, {"name": "b", "source": "b.csv"}],
@@ -51,6 +53,8 @@ class Run:
 
 
 class Project:
+    warm_python = None
+
     def __init__(self, folder, config):
         self.folder, self.config = folder, copy.deepcopy(config)
         self.results = folder / "results"
@@ -70,6 +74,8 @@ class Project:
 
     def attempt(self, *arguments, cores=2, **options):
         command = self.command(*arguments, cores=cores)
+        if not options:
+            command[0] = self.warm_python
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, **options)
         return Run(done.returncode, done.stdout, done.stderr)
 
@@ -99,6 +105,15 @@ class Project:
         """The content of every result that a user would look at."""
         files = [*self.results.glob("*/*.*"), *self.results.glob("*/figures/*"), *self.results.glob("*.html")]
         return {file.relative_to(self.results): file.read_bytes() for file in files if file.is_file()}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm_server():
+    # Not pytest's folder, whose path may be too long for a socket.
+    with tempfile.TemporaryDirectory() as folder:
+        Project.warm_python, server = warm.start(Path(folder))
+        with server:
+            yield
 
 
 @pytest.fixture(scope="session")

@@ -49,8 +49,9 @@ def test_the_preset_gives_the_expected_discoveries(new_project, reference_data):
     # With both files at hand, nothing is downloaded.
     for entry in (*preset["datasets"], preset["ayp_followup"]):
         assert (reference_data / entry["source"].rpartition("/")[2]).is_file()
-    # The paper's protocol is what counts here, and the default chains are long.
-    next(entry for entry in preset["datasets"] if entry["name"] == "ayp")["gibbs"] = {"chains": 1, "thin": 1}
+    # The paper's protocol is what counts here. test_gibbs.py runs all of its chains.
+    for entry in preset["datasets"]:
+        entry["gibbs"] = entry.get("gibbs", {"thin": 1}) | {"chains": 1}
     project = new_project(preset | {"data_dir": str(reference_data)})
     assert {"ayp_comparison", "index", "report ayp"} <= set(project.planned())
     project.run("--until", "tables", "ayp_comparison")

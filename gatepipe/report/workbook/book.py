@@ -32,6 +32,7 @@ COLUMNS = {
 
 def write_workbook(result: "Result", path: Path | str) -> None:
     """Write the sheets Summary, Hypotheses and Groups."""
+    result.summary()  # which keeps what it works out, before the tables take up memory
     groups = result.groups
     hypotheses, hypotheses_note = _within_limit(result.hypotheses, "hypotheses", ["gate1", "gate2"], "lfdr")
     groups, groups_note = _within_limit(groups, "groups", ["gate1", "selected"], "lfdr_group")
