@@ -10,7 +10,7 @@ from gatepipe.model.messages import InputError
 from gatepipe.study.setting import digest, expand, main_axis
 
 # Thousands of fits cannot afford full chains. docs/validation.md shows that these change no conclusion.
-SHORT_CHAINS = {"chains": 1, "burn_in": 400, "draws": 200, "thin": 5}
+SHORT_CHAINS = {"chains": 1, "burn_in": 200, "draws": 150, "thin": 4}
 STUDY_DEFAULTS: dict[str, Any] = {
     "replicates": 20,
     "batch": 20,

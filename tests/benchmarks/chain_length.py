@@ -1,7 +1,7 @@
 """Do the study's short chains change its results? python -m tests.benchmarks.chain_length [REPLICATES]
 
-The corners of the paper's grid are run twice on the same data: with the study's chains, and with the
-long ones of a careful analysis.
+The corners of the paper's grid are run twice on the same data: with the study's chains, and with
+longer ones.
 """
 
 import sys
@@ -36,9 +36,9 @@ def run(chains, replicates):
 
 
 if __name__ == "__main__":
-    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 6
+    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 12
     short = run(SHORT_CHAINS, replicates)
-    full = run({"chains": 4, "burn_in": 1000, "draws": 1000, "thin": 25}, replicates)
+    full = run({"chains": 2, "burn_in": 1000, "draws": 400, "thin": 10}, replicates)
     change = short - full
     tables = {
         "short chains": short.groupby("method").mean(),

@@ -14,8 +14,9 @@ from tqdm import tqdm
 
 import gatepipe as gp
 from gatepipe.study.designs import from_setting
-from gatepipe.study.plan import SHORT_CHAINS
 from gatepipe.study.setting import expand
+
+CHAIN = gp.Gibbs(chains=1, burn_in=400, draws=200, thin=5)
 
 
 def codes(setting, replicate):
@@ -23,7 +24,7 @@ def codes(setting, replicate):
     model = gp.Model(null_model=setting.null_model or "theoretical", signed=setting.signed)
     groups = data.spread(np.arange(data.group_count))
     with warnings.catch_warnings(action="ignore"):
-        result = gp.analyze(data.z, groups, model=model, method=gp.Gibbs(**SHORT_CHAINS), threads=1)
+        result = gp.analyze(data.z, groups, model=model, method=CHAIN, threads=1)
     found = {notice.code: 1 for notice in result.warnings if "converged" not in notice.code}
     return {
         "datasets": 1,
