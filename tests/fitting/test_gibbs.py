@@ -92,7 +92,7 @@ def test_each_seed_and_chain_has_its_own_start():
 
 def test_the_posterior_covers_the_truth():
     table = gp.simulate([10] * 2000, TRUTH)
-    fit = gp.fit(table["z"], table["group"], model=gp.Model(components=2), method=gp.Gibbs(thin=5))
+    fit = gp.fit(table["z"], table["group"], model=gp.Model(components=2))
     assert fit.diagnostics.converged
     for name in ("pi1", "pi2"):
         draws = getattr(fit.draws, name)
