@@ -69,6 +69,8 @@ rule gibbs_chain:
         in_outdir("{name}/logs/gibbs_chain_{chain}.log"),
     benchmark:
         in_outdir("{name}/logs/gibbs_chain_{chain}.benchmark.tsv")
+    # Before EM, which can then run beside the steps that follow the chains.
+    priority: 1
     conda:
         GATEPIPE_ENV
     resources:

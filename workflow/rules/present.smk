@@ -130,6 +130,7 @@ rule draft:
         draft=in_outdir("{name}/work/draft"),
     log:
         in_outdir("{name}/logs/draft.log"),
+    priority: 1
     group:
         "present"
     conda:
