@@ -27,9 +27,8 @@ COMPARED = ["posterior_fdr", "fdr", "selective_fdr", "true_rejections"]
 
 
 def run(chains, replicates):
-    batches = study_batches(
-        {"grids": GRIDS, "gibbs": chains, "replicates": replicates}, alpha=0.05, seed=1, model={}
-    )
+    study = {"grids": GRIDS, "gibbs": chains, "replicates": replicates}
+    batches = study_batches(study, alpha=0.05, seed=1, model={"dependence": "ignore"})
     rows = pd.concat(map(run_batch, tqdm(batches.values(), disable=None)))
     fitted = rows[rows["method"].isin(["gate1", "gate2", "gate1_published", "gate2_published"])]
     return fitted.set_index(["method", "setting", "replicate"])[COMPARED]

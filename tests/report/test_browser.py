@@ -249,6 +249,15 @@ def test_nothing_is_wider_than_a_phone_and_no_column_is_hidden(visit, case):
     assert page.evaluate(overflowing) == []
 
 
+def test_on_paper_the_tables_keep_their_rows_and_lose_their_controls(visit):
+    page = visit(analysed("plain"), width=720)
+    page.emulate_media(media="print")
+    assert page.locator("textarea:visible, select:visible").count() == 0
+    cells = page.locator("#hypotheses tbody tr:first-child td").all()
+    assert len(cells) == 10 and len({cell.bounding_box()["y"] for cell in cells}) == 1
+    assert cells[-1].bounding_box()["x"] + cells[-1].bounding_box()["width"] <= 720
+
+
 def test_a_group_that_is_listed_in_part_says_so_and_keeps_its_shape(visit, monkeypatch):
     monkeypatch.setattr(listing, "MAX_ROWS", 2000)
     result = from_truth([3000] * 4)
