@@ -139,6 +139,15 @@ def test_a_kill_leaves_the_last_results_and_the_next_run_replaces_them(project):
     assert "tables a" in project.planned(TABLES)
 
 
+def test_new_tables_are_not_left_beside_a_report_that_could_not_be_renewed(project):
+    before, project.config["alpha"] = project.published(), 0.2
+    (project.results / "a" / ".gatepipe" / "draft.checkpoint.npz").mkdir()
+    run = project.attempt("results/a/work/draft")
+    assert run.status != 0 and "tables a" in run.jobs
+    assert project.published() == before
+    assert {"tables a", "draft a", "report a"} <= set(project.planned())
+
+
 def test_a_source_that_has_gone_is_an_error_although_its_results_are_there(project):
     before = project.published()
     project.config["datasets"][0]["source"] = "elsewhere.csv"

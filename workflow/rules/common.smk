@@ -60,6 +60,7 @@ CALIBRATION_FILES = [
     f"{{name}}/calibration/{file}"
     for file in ("summary.tsv", "replicates.parquet", "calibration.png", "calibration.pdf")
 ]
+DRAFT = "{name}/work/draft"  # of the report
 STUDY_FILES = ["study/replicates.parquet", "study/summary.tsv", "study/figures"]
 
 prepare_scripts()

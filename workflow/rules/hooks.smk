@@ -8,7 +8,7 @@ def results_by_folder():
     found = {folder_of(): [INDEX, AYP_COMPARISON]}
     for name in GATEPIPE_FOLDERS:
         found[folder_of(name)] = expand(
-            STUDY_FILES if name == STUDY else ANALYSIS_FILES + CALIBRATION_FILES, name=name
+            STUDY_FILES if name == STUDY else [*ANALYSIS_FILES, *CALIBRATION_FILES, DRAFT], name=name
         )
     return {folder: list(map(folder_of, files)) for folder, files in found.items()}
 

@@ -127,7 +127,7 @@ rule draft:
         summary=SUMMARY,
         calibration=calibration_to_show,
     output:
-        draft=in_outdir("{name}/work/draft"),
+        draft=in_outdir(DRAFT),
     log:
         in_outdir("{name}/logs/draft.log"),
     priority: 1
