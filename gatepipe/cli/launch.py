@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ import psutil
 from gatepipe.cli.transcript import Transcript
 from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 
+_MARK = "GATEPIPE_RUN"
 _TICK_SECONDS = 0.2
 # A terminal sends Ctrl-C to Snakemake too, and a second one would break off its cancelling of cluster jobs.
 _SECONDS_TO_NOTICE = 2
@@ -34,7 +36,8 @@ class Outcome:
 
 def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Sequence[str]) -> Outcome:
     """`typed` is the user's own command, for the report."""
-    environment = os.environ | {COMMAND_VARIABLE: command_line(typed)}
+    family = Family()
+    environment = os.environ | family.environment | {COMMAND_VARIABLE: command_line(typed)}
     # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
     command = [sys.executable, "-P", "-m", "snakemake", *arguments]
     with _caught_signals() as signals, tempfile.TemporaryFile("w+", errors="replace") as stdout:
@@ -45,16 +48,15 @@ def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Seque
         lines: SimpleQueue[str] = SimpleQueue()
         reader = Thread(target=_pump, args=(child.stderr, lines), daemon=True)
         reader.start()
-        family = _Family(child.pid)
         try:
             while child.poll() is None:
                 with suppress(subprocess.TimeoutExpired):
                     child.wait(_TICK_SECONDS)
                 _follow(lines, transcript)
-                family.update()
                 if signals:
                     family.stop(noticed=transcript.stopping, insist=len(signals) > 1)
         finally:
+            child.kill()
             family.send(signal.SIGKILL)
             child.wait()
         reader.join(5)
@@ -63,19 +65,13 @@ def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Seque
         return Outcome(child.returncode, stdout.read().splitlines(), signals[0] if signals else None)
 
 
-class _Family:
-    """A process and its descendants, remembered so that those that outlive their parent can be found."""
+class Family:
+    """The processes that are started with `environment`, even those that outlive their parent."""
 
-    def __init__(self, pid: int) -> None:
-        self._members = {psutil.Process(pid)}
+    def __init__(self) -> None:
+        self.environment = {_MARK: uuid.uuid4().hex}
         self._stopping_since: float | None = None
         self._told = False
-
-    def update(self) -> None:
-        self._members = {member for member in self._members if member.is_running()}
-        for member in [member for member in self._members if not self._has_parent(member)]:
-            with suppress(psutil.Error):
-                self._members.update(member.children(recursive=True))
 
     def stop(self, *, noticed: bool, insist: bool) -> None:
         self._stopping_since = self._stopping_since or time.monotonic()
@@ -87,14 +83,16 @@ class _Family:
             self.send(signal.SIGINT)
 
     def send(self, number: int) -> None:
-        for member in self._members:
+        members = set()
+        for process in psutil.process_iter():
+            with suppress(psutil.Error, OSError):
+                # A scheduler copies the environment to its jobs, but starts them in a group of their own.
+                ours = os.getpgid(process.pid) == os.getpgrp()
+                if ours and process.environ().get(_MARK) == self.environment[_MARK]:
+                    members |= {process, *process.children(recursive=True)}
+        for member in sorted(members, key=lambda member: member.pid):
             with suppress(psutil.Error):
                 member.send_signal(number)
-
-    def _has_parent(self, member: psutil.Process) -> bool:
-        with suppress(psutil.Error):
-            return member.parent() in self._members
-        return False
 
 
 @contextmanager

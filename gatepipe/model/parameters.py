@@ -151,7 +151,7 @@ def chance_of_any(pi2: Floats | float, sizes: Ints) -> Floats:
     return -np.expm1(sizes * np.log1p(-pi2))
 
 
-def non_null_share(pi1: float, pi2: Floats | float, sizes: Ints) -> Floats:
+def non_null_share(pi1: Floats | float, pi2: Floats | float, sizes: Ints) -> Floats:
     """The prior chance that a hypothesis is non-null, in a group of each size."""
     return np.minimum(pi1 * pi2 / chance_of_any(pi2, sizes), 1.0)
 

@@ -11,6 +11,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from gatepipe.cli.launch import Family
 from tests.hpc.slurm_cluster import wait_until
 
 ENDLESS = "gibbs: {burn_in: 1000000000}"
@@ -88,3 +89,21 @@ def test_a_run_shows_progress_and_leaves_no_process_when_stopped(send, number, p
 
     assert "Stopped" in read()
     assert "Traceback" not in read()
+
+
+def test_an_orphan_of_the_run_is_ended_and_no_other_process():
+    def orphan(environment, **options):
+        script = "sleep 100 >/dev/null & echo $!"
+        started = subprocess.check_output(["sh", "-c", script], env=os.environ | environment, **options)
+        return psutil.Process(int(started))
+
+    family = Family()
+    ours = orphan(family.environment)
+    others = [orphan({}), orphan(Family().environment), orphan(family.environment, start_new_session=True)]
+    try:
+        family.send(signal.SIGKILL)
+        wait_until(lambda: not alive([ours]), "the orphan to end", 10)
+        assert alive(others) == others
+    finally:
+        for process in alive([ours, *others]):
+            process.kill()

@@ -1,16 +1,19 @@
+import ast
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from PIL import Image
 
 import gatepipe as gp
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content.catalog import FIGURES, FORMATS
-from gatepipe.report.plots import lettering
+from gatepipe.report.plots import font, lettering
 from gatepipe.report.plots.figures import draw_figure, write_figures
 from gatepipe.report.plots.style import METHOD_STYLES, new_figure, save_figure, styled
 from tests.report.cases import CASES, analysed
@@ -67,10 +70,20 @@ def test_writing_a_report_needs_none_of_the_slow_imports():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
 
 
+def test_the_cut_font_has_every_character_of_our_own_words():
+    package = Path(gp.__file__).parent
+    folders = ("report/plots", "report/content", "procedures", "study")
+    trees = [ast.parse(file.read_bytes()) for folder in folders for file in (package / folder).glob("*.py")]
+    words = [str(node.value) for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    used = set(map(ord, "".join(words).replace("\n", "")))
+    assert ord("λ") in used
+    assert used <= set(font_manager.get_font(font_manager.findfont(font.family())).get_charmap())
+
+
 def test_dollars_in_a_label_are_drawn_and_not_typeset():
     def width(label):
-        text, font = lettering.literal(label)
-        return new_figure().text(0, 0, text, **font).get_window_extent().width
+        text, keywords = lettering.literal(label)
+        return new_figure().text(0, 0, text, **keywords).get_window_extent().width
 
     assert width("$x$") == pytest.approx(width("x") + 2 * width("$"), rel=0.15)
 

@@ -101,4 +101,7 @@ def log_pi2_density(
     log2_null = log_null / LOG_2
     for c in range(len(sizes)):
         terms[c] = active[c] * log(one_minus_exp2(sizes[c] * log2_null))
-    return non_nulls * logit + (non_nulls + nulls) * log_null - terms.sum()
+    total = 0.0
+    for c in range(len(sizes)):  # With terms.sum(), every chain would import scipy.linalg.
+        total += terms[c]
+    return non_nulls * logit + (non_nulls + nulls) * log_null - total

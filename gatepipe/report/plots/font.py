@@ -24,8 +24,8 @@ _CHARACTERS = [
 
 
 @cache
-def families() -> list[str]:
-    """The cut font, and the whole one for any character that it lacks."""
+def family() -> str:
+    """Labels with other characters name their own fonts: see `lettering.literal`."""
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     options = subset.Options(legacy_kern=True, notdef_outline=True, glyph_names=True, name_IDs=["*"])
     options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH"]
@@ -38,8 +38,8 @@ def families() -> list[str]:
             atexit.register(shutil.rmtree, folder, ignore_errors=True)
             font.save(f"{folder}/cut.ttf")
         except OSError:
-            return [WHOLE]
+            return WHOLE
     font_manager.fontManager.ttflist.append(
         font_manager.FontEntry(fname=f"{folder}/cut.ttf", name=CUT, weight=400, size="scalable")
     )
-    return [CUT, WHOLE]
+    return CUT

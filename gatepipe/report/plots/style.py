@@ -9,13 +9,14 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report.plots.font import WHOLE, families
+from gatepipe.report.plots.font import WHOLE, family
 
 INK, MUTED, FAINT, RULE = "#1C2733", "#5A6673", "#B4BDC7", "#E3E7EB"
 BLUE, SKY, RED, AMBER, GREEN, PINK = "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7"
@@ -34,6 +35,7 @@ RC: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or each drawing measures every axis to place the title
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "grid.color": RULE,
@@ -97,7 +99,7 @@ METHOD_STYLES = {
 def styled() -> AbstractContextManager[None]:
     """Our settings over Matplotlib's defaults, whatever the user's matplotlibrc says."""
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
-    return mpl.rc_context(defaults | RC | {"font.family": families()})
+    return mpl.rc_context(defaults | RC | {"font.family": family()})
 
 
 def new_figure(size: tuple[float, float] = SIZE) -> Figure:
@@ -116,15 +118,24 @@ def save_figure(figure: Figure, stem: Path | str) -> None:
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)
-        canvas = FigureCanvasAgg(figure)
+        canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
         canvas.draw()
         # Packing the pixels needs no interpreter, so it goes on while the PDF is drawn.
         png = packer.submit(_write_png, np.array(canvas.buffer_rgba()), f"{stem}.png")
+        for axis in figure.findobj(Axis):
+            _pin_label(axis, figure)
         # Fonts for other scripts are often not TrueType, and Matplotlib embeds those wrongly as Type 42.
-        if any(set(text.get_fontfamily()) - {*families()} for text in figure.findobj(Text)):
+        if any(set(text.get_fontfamily()) - {family(), WHOLE} for text in figure.findobj(Text)):
             mpl.rcParams.update({"pdf.fonttype": 3, "ps.fonttype": 3})
         figure.savefig(f"{stem}.pdf", dpi=DPI, metadata={"CreationDate": None})
         png.result()
+
+
+def _pin_label(axis: Axis, figure: Figure) -> None:
+    """Where the last drawing put it, so that the next need not measure the ticks."""
+    label = axis.label
+    x, y = (label.get_transform() - figure.transFigure).transform(label.get_position())
+    axis.set_label_coords(x, y, figure.transFigure)
 
 
 def _write_png(pixels: Any, path: str) -> None:
