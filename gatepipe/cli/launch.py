@@ -1,5 +1,6 @@
 """Running Snakemake as a child process, and stopping all that it started."""
 
+import json
 import os
 import signal
 import subprocess
@@ -34,35 +35,57 @@ class Outcome:
     signal: int | None  # the one with which the user stopped the run
 
 
-def run_snakemake(arguments: Sequence[str], transcript: Transcript, typed: Sequence[str]) -> Outcome:
-    """`typed` is the user's own command, for the report."""
-    family = Family()
-    environment = os.environ | family.environment | {COMMAND_VARIABLE: command_line(typed)}
-    # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
-    command = [sys.executable, "-P", "-m", "snakemake", *arguments]
-    with _caught_signals() as signals, tempfile.TemporaryFile("w+", errors="replace") as stdout:
+class Snakemake:
+    """It starts to load at once, and then waits for `run`. `typed` is the user's command, for the report."""
+
+    def __init__(self, typed: Sequence[str]) -> None:
+        self._family = Family()
+        self._stdout = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
+        theirs, ours = os.pipe()
+        self._arguments = os.fdopen(ours, "w")
         # It stays in our process group, so that Ctrl-Z and a kill of the group reach every job.
-        child = subprocess.Popen(
-            command, stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace", env=environment
+        self._child = subprocess.Popen(
+            # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
+            [sys.executable, "-P", "-m", "gatepipe.cli.standby", str(theirs)],
+            pass_fds=[theirs],
+            stdout=self._stdout,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+            env=os.environ | self._family.environment | {COMMAND_VARIABLE: command_line(typed)},
         )
-        lines: SimpleQueue[str] = SimpleQueue()
-        reader = Thread(target=_pump, args=(child.stderr, lines), daemon=True)
-        reader.start()
-        try:
-            while child.poll() is None:
+        os.close(theirs)
+        self._lines: SimpleQueue[str] = SimpleQueue()
+        self._reader = Thread(target=_pump, args=(self._child.stderr, self._lines), daemon=True)
+        self._reader.start()
+
+    def run(self, arguments: Sequence[str], transcript: Transcript) -> Outcome:
+        with _caught_signals() as signals:
+            # If it could not load, the transcript says why.
+            with suppress(BrokenPipeError), self._arguments:
+                json.dump(arguments, self._arguments)
+            while self._child.poll() is None:
                 with suppress(subprocess.TimeoutExpired):
-                    child.wait(_TICK_SECONDS)
-                _follow(lines, transcript)
+                    self._child.wait(_TICK_SECONDS)
+                _follow(self._lines, transcript)
                 if signals:
-                    family.stop(noticed=transcript.stopping, insist=len(signals) > 1)
-        finally:
-            child.kill()
-            family.send(signal.SIGKILL)
-            child.wait()
-        reader.join(5)
-        _follow(lines, transcript)
-        stdout.seek(0)
-        return Outcome(child.returncode, stdout.read().splitlines(), signals[0] if signals else None)
+                    self._family.stop(noticed=transcript.stopping, insist=len(signals) > 1)
+            self._end()
+        _follow(self._lines, transcript)
+        self._stdout.seek(0)
+        lines = self._stdout.read().splitlines()
+        return Outcome(self._child.returncode, lines, signals[0] if signals else None)
+
+    def close(self) -> None:
+        self._end()
+        self._arguments.close()
+        self._stdout.close()
+
+    def _end(self) -> None:
+        self._child.kill()
+        self._family.send(signal.SIGKILL)
+        self._child.wait()
+        self._reader.join(5)
 
 
 class Family:

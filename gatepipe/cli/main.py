@@ -4,10 +4,11 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import closing
 
 from gatepipe.cli.arguments import parse_arguments
 from gatepipe.cli.init import init
-from gatepipe.cli.run import run
+from gatepipe.cli.launch import Snakemake
 from gatepipe.cli.terminal import show_error
 from gatepipe.model.messages import InputError
 
@@ -18,7 +19,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
-        return init(arguments.folder) if arguments.command == "init" else run(arguments)
+        if arguments.command == "init":
+            return init(arguments.folder)
+        with closing(Snakemake(arguments.typed)) as snakemake:
+            from gatepipe.cli.run import run  # while Snakemake loads
+
+            return run(arguments, snakemake)
     except InputError as error:
         show_error(str(error))
     except OSError as error:

@@ -12,7 +12,7 @@ import yaml
 from gatepipe.cli.arguments import split_at_dashes
 from gatepipe.cli.bundle import find_profile
 from gatepipe.cli.earlier_results import check_name_is_free
-from gatepipe.cli.launch import Outcome, run_snakemake
+from gatepipe.cli.launch import Outcome, Snakemake
 from gatepipe.cli.passthrough import Passthrough, read_passthrough
 from gatepipe.cli.run_config import Config, config_files, load, merged, with_flags
 from gatepipe.cli.terminal import printable, show_error
@@ -26,7 +26,7 @@ from gatepipe.pipeline import closing, cluster
 _LINES_OF_CONTEXT = 30
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, snakemake: Snakemake) -> int:
     passthrough = read_passthrough(arguments.snakemake)
     files = config_files(arguments, passthrough)
     written = merged(*map(load, files))
@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     # Ours come last, where they win and where no list of values can swallow a target.
     before, targets = split_at_dashes(arguments.snakemake)
     with closed(Transcript(verbose=passthrough.verbose)) as transcript:
-        outcome = run_snakemake([*before, *options, *targets], transcript, arguments.typed)
+        outcome = snakemake.run([*before, *options, *targets], transcript)
 
     if outcome.signal:
         cluster.cancel_abandoned()

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from gatepipe.cli.launch import Family
+from gatepipe.cli.main import main
 from tests.hpc.slurm_cluster import wait_until
 
 ENDLESS = "gibbs: {burn_in: 1000000000}"
@@ -107,3 +108,11 @@ def test_an_orphan_of_the_run_is_ended_and_no_other_process():
     finally:
         for process in alive([ours, *others]):
             process.kill()
+
+
+def test_a_refused_run_leaves_no_process_and_no_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before = psutil.Process().children()
+    assert main(["run", "missing.csv"]) == 1
+    assert set(psutil.Process().children()) <= set(before)
+    assert list(tmp_path.iterdir()) == []

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from gatepipe.cli import bundle, run
+from gatepipe.cli import bundle
 from gatepipe.cli.launch import Outcome
 from gatepipe.cli.main import main
 from gatepipe.store.versions import encode_header
@@ -18,8 +18,15 @@ class StandIn:
     def __init__(self):
         self.arguments, self.outcome, self.stderr = None, Outcome(0, ["closing lines"], None), []
 
-    def __call__(self, arguments, transcript, typed):
-        self.arguments, self.typed = arguments, typed
+    def __call__(self, typed):
+        self.typed = typed
+        return self
+
+    def close(self):
+        pass
+
+    def run(self, arguments, transcript):
+        self.arguments = arguments
         for line in self.stderr:
             transcript.add(line)
         return self.outcome
@@ -37,8 +44,8 @@ class StandIn:
 def snakemake(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.csv").write_text("group,z,p\ng,1,0.5\n")
-    monkeypatch.setattr(run, "run_snakemake", StandIn())
-    return run.run_snakemake
+    monkeypatch.setattr("gatepipe.cli.main.Snakemake", stand_in := StandIn())
+    return stand_in
 
 
 def test_the_folders_config_is_used_only_without_a_file(snakemake):

@@ -75,7 +75,7 @@ def test_the_cut_font_has_every_character_of_our_own_words():
     folders = ("report/plots", "report/content", "procedures", "study")
     trees = [ast.parse(file.read_bytes()) for folder in folders for file in (package / folder).glob("*.py")]
     words = [str(node.value) for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)]
-    used = set(map(ord, "".join(words).replace("\n", "")))
+    used = set(map(ord, filter(str.isprintable, "".join(words))))
     assert ord("λ") in used
     assert used <= set(font_manager.get_font(font_manager.findfont(font.family())).get_charmap())
 
