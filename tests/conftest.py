@@ -1,7 +1,10 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
+
+from tests import warm
 
 NO_REFERENCE_DATA = "GATEPIPE_TEST_DATA is unset, and the reference data is not ours to ship"
 
@@ -47,3 +50,18 @@ def reference_data():
     if not folder:
         pytest.skip(NO_REFERENCE_DATA)
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def warm_python():
+    # Not pytest's folder, whose path may be too long for a socket.
+    with tempfile.TemporaryDirectory() as folder:
+        python, server = warm.start(Path(folder))
+        with server:
+            yield python
+
+
+@pytest.fixture(scope="session")
+def warm_jobs(warm_python):
+    """For the environment of a real run whose jobs need no signal or limit to reach them."""
+    return {"PYTHONPATH": str(warm_python.parent)}

@@ -1,6 +1,5 @@
 """Running Snakemake as a child process, and stopping all that it started."""
 
-import json
 import os
 import signal
 import subprocess
@@ -11,12 +10,14 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from multiprocessing import Pipe
 from queue import SimpleQueue
 from threading import Thread
 from typing import IO
 
 import psutil
 
+from gatepipe.cli.passthrough import Passthrough, read_passthrough
 from gatepipe.cli.transcript import Transcript
 from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 
@@ -36,34 +37,43 @@ class Outcome:
 
 
 class Snakemake:
-    """It starts to load at once, and then waits for `run`. `typed` is the user's command, for the report."""
+    """It starts to load at once, and then waits for `run`.
 
-    def __init__(self, typed: Sequence[str]) -> None:
-        self._family = Family()
+    `typed` is the user's command, for the report, and `passed` its arguments after `--`.
+    """
+
+    def __init__(self, typed: Sequence[str], passed: Sequence[str]) -> None:
+        self._family, self._passed = Family(), passed
         self._stdout = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
-        theirs, ours = os.pipe()
-        self._arguments = os.fdopen(ours, "w")
+        self._pipe, theirs = Pipe()
         # It stays in our process group, so that Ctrl-Z and a kill of the group reach every job.
         self._child = subprocess.Popen(
             # -P keeps a user's own random.py or gatepipe/ in this folder from being imported.
-            [sys.executable, "-P", "-m", "gatepipe.cli.standby", str(theirs)],
-            pass_fds=[theirs],
+            [sys.executable, "-P", "-m", "gatepipe.cli.standby", str(theirs.fileno()), *passed],
+            pass_fds=[theirs.fileno()],
             stdout=self._stdout,
             stderr=subprocess.PIPE,
             text=True,
             errors="replace",
             env=os.environ | self._family.environment | {COMMAND_VARIABLE: command_line(typed)},
         )
-        os.close(theirs)
+        theirs.close()
         self._lines: SimpleQueue[str] = SimpleQueue()
         self._reader = Thread(target=_pump, args=(self._child.stderr, self._lines), daemon=True)
         self._reader.start()
 
+    def passthrough(self) -> Passthrough:
+        """Read over there, to spare a second import. If that fails, reading them here shows why."""
+        if self._passed:
+            with suppress(EOFError):
+                return self._pipe.recv()
+        return read_passthrough(self._passed)
+
     def run(self, arguments: Sequence[str], transcript: Transcript) -> Outcome:
         with _caught_signals() as signals:
             # If it could not load, the transcript says why.
-            with suppress(BrokenPipeError), self._arguments:
-                json.dump(arguments, self._arguments)
+            with suppress(ConnectionError):
+                self._pipe.send(arguments)
             while self._child.poll() is None:
                 with suppress(subprocess.TimeoutExpired):
                     self._child.wait(_TICK_SECONDS)
@@ -78,7 +88,7 @@ class Snakemake:
 
     def close(self) -> None:
         self._end()
-        self._arguments.close()
+        self._pipe.close()
         self._stdout.close()
 
     def _end(self) -> None:

@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "init":
             return init(arguments.folder)
-        with closing(Snakemake(arguments.typed)) as snakemake:
+        with closing(Snakemake(arguments.typed, arguments.snakemake)) as snakemake:
             from gatepipe.cli.run import run  # while Snakemake loads
 
             return run(arguments, snakemake)

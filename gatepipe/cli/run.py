@@ -13,7 +13,7 @@ from gatepipe.cli.arguments import split_at_dashes
 from gatepipe.cli.bundle import find_profile
 from gatepipe.cli.earlier_results import check_name_is_free
 from gatepipe.cli.launch import Outcome, Snakemake
-from gatepipe.cli.passthrough import Passthrough, read_passthrough
+from gatepipe.cli.passthrough import Passthrough
 from gatepipe.cli.run_config import Config, config_files, load, merged, with_flags
 from gatepipe.cli.terminal import printable, show_error
 from gatepipe.cli.transcript import Transcript, split_errors
@@ -27,7 +27,7 @@ _LINES_OF_CONTEXT = 30
 
 
 def run(arguments: Namespace, snakemake: Snakemake) -> int:
-    passthrough = read_passthrough(arguments.snakemake)
+    passthrough = snakemake.passthrough()
     files = config_files(arguments, passthrough)
     written = merged(*map(load, files))
     if Path("Snakefile").is_file() and Path.cwd() != bundle_root():

@@ -31,7 +31,8 @@ _TYPE_WORDS = {
 def schemas() -> dict[str, dict[str, Any]]:
     """Every schema, by file name."""
     files = (bundle_root() / "workflow" / "schemas").glob("*.schema.yaml")
-    return {file.name: yaml.safe_load(file.read_text(encoding="utf-8")) for file in files}
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return {file.name: yaml.load(file.read_bytes(), loader) for file in files}
 
 
 def checked(raw: dict[str, Any]) -> dict[str, Any]:

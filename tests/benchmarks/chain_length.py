@@ -1,14 +1,15 @@
 """Do the study's short chains change its results? python -m tests.benchmarks.chain_length [REPLICATES]
 
-The corners of the paper's grid are run twice on the same data: with the study's chains, and with
-longer ones.
+The corners of the paper's grid are run on the same data with the study's chains, the presets', and long ones.
 """
 
 import sys
 
 import pandas as pd
+import yaml
 from tqdm import tqdm
 
+from gatepipe.cli.bundle import presets
 from gatepipe.study.batch import run_batch
 from gatepipe.study.plan import SHORT_CHAINS, study_batches
 
@@ -36,17 +37,16 @@ def run(chains, replicates):
 
 if __name__ == "__main__":
     replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 12
-    short = run(SHORT_CHAINS, replicates)
-    full = run({"chains": 2, "burn_in": 1000, "draws": 400, "thin": 10}, replicates)
-    change = short - full
-    tables = {
-        "short chains": short.groupby("method").mean(),
-        "full chains": full.groupby("method").mean(),
-        "standard error of the difference": change.groupby("method").sem(),
-        "largest difference in a setting": change.groupby(["method", "setting"])
-        .mean()
-        .abs()
-        .groupby("method")
-        .max(),
-    }
+    long = run({"chains": 2, "burn_in": 1000, "draws": 400, "thin": 10}, replicates)
+    tables = {"long chains": long.groupby("method").mean()}
+    preset = yaml.safe_load(presets()["paper-study"].read_text())["study"]["gibbs"]
+    for name, chains in (("default", SHORT_CHAINS), ("preset", preset)):
+        short = run(chains, replicates)
+        change = short - long
+        by_setting = change.groupby(["method", "setting"]).mean().abs()
+        tables |= {
+            f"{name} chains": short.groupby("method").mean(),
+            f"{name}: standard error of the difference": change.groupby("method").sem(),
+            f"{name}: largest difference in a setting": by_setting.groupby("method").max(),
+        }
     print(pd.concat(tables).round(4).to_string())

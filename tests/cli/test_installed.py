@@ -1,7 +1,8 @@
 """The wheel, installed read-only outside the checkout and run with no environment activated.
 
 The tests share one analysis: the tutorial's, with short chains, awkward names, and its file saved with
-decimal commas. It starts on an empty compile cache, which its first jobs fill at the same time.
+decimal commas. A fit by the library fills the compile cache first. The smaller parts are then taken out,
+and the analysis's first jobs compile them at the same time.
 """
 
 import json
@@ -28,6 +29,16 @@ FILE = "my {screen} $1.csv"
 RESULTS = Path("my results", "my_screen_1")
 RUN = [FILE if word == "screen.tsv" else word for word in shlex.split(tutorial.COMMAND)]
 RUN += ["--out", RESULTS.parent, "--cores=2", "--", "--config", "gibbs={thin: 3}"]
+DIGEST_OF_A_FIT = """
+import hashlib, warnings
+import gatepipe as gp
+warnings.simplefilter("ignore")
+table = gp.simulate([1, 3, 20] * 50 + [10_000], gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 3]))
+model, method = gp.Model(null_model="empirical"), gp.Gibbs(chains=1, burn_in=50, draws=7, thin=5)
+result = gp.analyze(table["z"], table["group"], model=model, method=method)
+for values in (result.fit.draws.values, result.scores.lfdr, result.em_fit.scores.lfdr):
+    print(hashlib.sha256(values.tobytes()).hexdigest())
+"""
 
 
 class Installation:
@@ -100,7 +111,21 @@ def screen(installed):
 
 
 @pytest.fixture(scope="module")
-def first_run(installed, screen):
+def fresh_and_cached(installed):
+    """A fit on an empty cache, and the same again: what each printed, and the cache after it."""
+    assert not installed.cache.exists()
+    return [
+        (installed.call("python", "-c", DIGEST_OF_A_FIT), snapshot(installed.cache, "**/*.nbc"))
+        for _ in range(2)
+    ]
+
+
+@pytest.fixture(scope="module")
+def first_run(installed, screen, fresh_and_cached):
+    for module in ("expectation", "likelihood", "maximization"):
+        for suffix in ("nbi", "nbc"):
+            (compiled,) = installed.cache.rglob(f"{module}.*.{suffix}")
+            compiled.unlink()
     screen.to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
     (installed.work / "random.py").write_text("raise SystemExit('a file of the user was imported')")
     done = installed.call(*RUN)
@@ -117,9 +142,18 @@ def test_the_package_is_the_wheels_and_has_its_presets_and_profiles(installed):
     assert "lsf, pbs, sbatch, sge, slurm" in usage
 
 
+def test_fresh_and_cached_code_give_the_same_bits(fresh_and_cached):
+    (fresh, written), (cached, left) = fresh_and_cached
+    assert (fresh.returncode, fresh.stderr) == (0, f"{COMPILING}\n")
+    assert len(written) >= 5
+    assert (cached.returncode, cached.stdout, cached.stderr) == (0, fresh.stdout, "")
+    assert left == written
+
+
 def test_a_run_ends_with_a_few_lines(installed, first_run):
     summary = json.loads((installed.work / RESULTS / "summary.json").read_text())
 
+    assert first_run.stderr.count(COMPILING) == 1
     stages = [line for line in first_run.stderr.splitlines() if line != COMPILING and "%" not in line]
     assert (stages[0], stages[-1]) == ("gatepipe: the data are read", "gatepipe: writing the report")
     assert len(set(stages)) == len(stages) == 9

@@ -69,6 +69,7 @@ def test_a_run_shows_progress_and_leaves_no_process_when_stopped(send, number, p
         stdout=line,
         stderr=line,
         start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),  # as under `&` in a script
     )
 
     def a_chain_runs():
@@ -110,9 +111,12 @@ def test_an_orphan_of_the_run_is_ended_and_no_other_process():
             process.kill()
 
 
-def test_a_refused_run_leaves_no_process_and_no_file(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("words", "cause"), [(["no.csv"], "no such file"), (["--", "--bogus"], "--bogus")])
+def test_a_refused_run_leaves_no_process_and_no_file(words, cause, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     before = psutil.Process().children()
-    assert main(["run", "missing.csv"]) == 1
+    assert main(["run", *words]) == 1
+    (message,) = capfd.readouterr().err.splitlines()
+    assert cause in message
     assert set(psutil.Process().children()) <= set(before)
     assert list(tmp_path.iterdir()) == []

@@ -9,6 +9,7 @@ import yaml
 from gatepipe.cli import bundle
 from gatepipe.cli.launch import Outcome
 from gatepipe.cli.main import main
+from gatepipe.cli.passthrough import read_passthrough
 from gatepipe.store.versions import encode_header
 
 
@@ -18,9 +19,12 @@ class StandIn:
     def __init__(self):
         self.arguments, self.outcome, self.stderr = None, Outcome(0, ["closing lines"], None), []
 
-    def __call__(self, typed):
-        self.typed = typed
+    def __call__(self, typed, passed):
+        self.typed, self.passed = typed, passed
         return self
+
+    def passthrough(self):
+        return read_passthrough(self.passed)
 
     def close(self):
         pass

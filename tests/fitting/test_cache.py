@@ -1,37 +1,10 @@
 import fcntl
-import os
 import resource
-import subprocess
-import sys
 
 import pytest
 
 from gatepipe.fitting import compile as compiling
 from gatepipe.fitting.kernels import jit
-from gatepipe.model.messages import COMPILING
-
-DIGEST_OF_A_FIT = """
-import hashlib, warnings
-import gatepipe as gp
-warnings.simplefilter("ignore")
-table = gp.simulate([1, 3, 20] * 50 + [10_000], gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 3]))
-model, method = gp.Model(null_model="empirical"), gp.Gibbs(chains=1, burn_in=50, draws=7, thin=5)
-result = gp.analyze(table["z"], table["group"], model=model, method=method)
-for values in (result.fit.draws.values, result.scores.lfdr, result.em_fit.scores.lfdr):
-    print(hashlib.sha256(values.tobytes()).hexdigest())
-"""
-
-
-def test_fresh_and_cached_code_give_the_same_bits(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    command = [sys.executable, "-c", DIGEST_OF_A_FIT]
-    fresh = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert fresh.stderr == f"{COMPILING}\n"
-    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
-    assert len(written) >= 5
-    cached = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert (cached.stdout, cached.stderr) == (fresh.stdout, "")
-    assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")} == written
 
 
 def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):

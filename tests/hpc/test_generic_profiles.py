@@ -5,7 +5,6 @@ This checks the profiles' own shell code. It cannot show that a real scheduler a
 
 import os
 import subprocess
-import sys
 
 import pytest
 
@@ -57,7 +56,7 @@ def commands(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SUBMISSIONS)
-def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands, tmp_path):
+def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands, tmp_path, warm_python):
     command, start, answer, wanted = SUBMISSIONS[name]
     commands(
         f'printf "%s\\n" "$@" > asked; for script; do :; done; {start}; "$script" >&2; echo "{answer}"',
@@ -68,7 +67,7 @@ def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands
 
     done = subprocess.run(
         [
-            sys.executable,
+            warm_python,
             "-m",
             "snakemake",
             "--profile",

@@ -71,9 +71,9 @@ def wait_for_a_chain(process, folder):
 
 
 @pytest.fixture(scope="module")
-def local_tables(cluster, tmp_path_factory):
+def local_tables(cluster, tmp_path_factory, warm_jobs):
     folder = tmp_path_factory.mktemp("local")
-    with gatepipe_run(folder, "--", *TABLES_ONLY) as process:
+    with gatepipe_run(folder, "--", *TABLES_ONLY, env=os.environ | warm_jobs) as process:
         finish(process)
     return tables(folder)
 
@@ -92,11 +92,13 @@ def test_a_machine_with_a_configuration_of_its_own_is_left_alone(tmp_path):
     assert config.read_text() == "ClusterName=theirs"
 
 
-def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(cluster, local_tables, tmp_path):
+def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(
+    cluster, local_tables, tmp_path, warm_jobs
+):
     earlier = cluster.jobs()
 
     arguments = ("--profile", "slurm", "--", *EVERYTHING, QUICK, *NO_ACCOUNTING)
-    with gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+    with gatepipe_run(tmp_path, *arguments, env=cluster.env | warm_jobs) as process:
         output = finish(process)
 
     assert tables(tmp_path) == local_tables
@@ -109,7 +111,7 @@ def test_the_plugin_gives_the_local_tables_in_a_handful_of_submissions(cluster, 
     assert len(analysis) < len(comments)
 
 
-def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tables, tmp_path):
+def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tables, tmp_path, warm_jobs):
     arguments = ("--profile", "sbatch", "--", *TABLES_ONLY, QUICK)
     with gatepipe_run(tmp_path, *arguments, "--retries=0", env=cluster.env) as process:
         wait_for_a_chain(process, tmp_path)
@@ -118,7 +120,7 @@ def test_cluster_generic_gives_the_local_tables_after_scancel(cluster, local_tab
     assert "stopped before it finished" in output
     assert not (tmp_path / "results" / TABLES[0]).exists()
 
-    with gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+    with gatepipe_run(tmp_path, *arguments, env=cluster.env | warm_jobs) as process:
         finish(process)
 
     assert tables(tmp_path) == local_tables

@@ -30,15 +30,19 @@ def test_only_large_data_gets_threads_and_long_chains_more_time():
     )
 
 
+@pytest.fixture(scope="module")
+def lines():
+    values = np.random.default_rng(0).normal(size=700_000).tolist()
+    return "".join(f"{row // 50},{z:.2f}\n" for row, z in enumerate(values))
+
+
 @pytest.mark.parametrize(
     "pack", [bytes, lambda text: gzip.compress(text, 1), lambda text: lzma.compress(text, preset=0)]
 )
 @pytest.mark.parametrize("padding", ["", ",a long note that every row repeats"])
-def test_the_rows_of_a_source_are_guessed_high_but_not_wildly(pack, padding, tmp_path):
-    values = np.random.default_rng(0).normal(size=700_000)
-    text = "".join(f"{row // 50},{z:.2f}{padding}\n" for row, z in enumerate(values))
-    (tmp_path / "source").write_bytes(pack(text.encode()))
-    assert 1 <= resources.rows_of([tmp_path / "source"], tmp_path / "no counts") / len(values) <= 1.6
+def test_the_rows_of_a_source_are_guessed_high_but_not_wildly(pack, padding, lines, tmp_path):
+    (tmp_path / "source").write_bytes(pack(lines.replace("\n", f"{padding}\n").encode()))
+    assert 1 <= resources.rows_of([tmp_path / "source"], tmp_path / "no counts") / lines.count("\n") <= 1.6
 
 
 def test_the_count_wins_once_there_is_one(tmp_path):

@@ -171,6 +171,17 @@ def test_gains_and_losses_against_bh_are_drawn_at_their_rows(name, case, ax):
         np.testing.assert_allclose(10 ** -y[np.argsort(x)], rows["p"])
 
 
+@pytest.mark.parametrize(("step", "unit", "size"), [(1, "bases", 1), (100, "kb", 1e3), (10**5, "Mb", 1e6)])
+def test_one_chromosomes_unit_suits_its_span(step, unit, size, ax):
+    result = from_truth([10] * 10)
+    positions = pd.DataFrame({"chrom": pd.Categorical(["7"] * 100), "pos": 5e7 + step * np.arange(100)})
+    gp.plot.genome(replace(result, dataset=replace(result.dataset, positions=positions)), ax)
+    assert ax.get_xlabel() == f"Position on chromosome 7, in {unit}"
+    assert [float(text.get_text().replace(",", "")) * size for text in ax.get_xticklabels()] == pytest.approx(
+        ax.get_xticks()
+    )
+
+
 def test_a_large_genome_is_thinned_and_its_chromosomes_are_in_order(ax):
     result = with_coordinates(from_truth([20] * 5000), ["X", "10", "2", "MT"])
     gp.plot.genome(result, ax)

@@ -7,7 +7,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +15,6 @@ import yaml
 
 import gatepipe as gp
 from gatepipe.config.paths import bundle_root
-from tests.workflow import warm
 
 SMALL = {
     "datasets": [{"name": "a", "source": "a.csv"}, {"name": "b", "source": "b.csv"}],
@@ -108,12 +106,8 @@ class Project:
 
 
 @pytest.fixture(scope="session", autouse=True)
-def warm_server():
-    # Not pytest's folder, whose path may be too long for a socket.
-    with tempfile.TemporaryDirectory() as folder:
-        Project.warm_python, server = warm.start(Path(folder))
-        with server:
-            yield
+def warm_projects(warm_python):
+    Project.warm_python = warm_python
 
 
 @pytest.fixture(scope="session")

@@ -25,9 +25,9 @@ def read_table(path):
     return pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False, na_values=[""])
 
 
-def test_the_example_runs_with_no_configuration_and_no_environment(tmp_path):
+def test_the_example_runs_with_no_configuration_and_no_environment(tmp_path, warm_jobs):
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--directory", tmp_path]
-    bare = os.environ | {"PATH": os.defpath}
+    bare = os.environ | warm_jobs | {"PATH": os.defpath}
     run = subprocess.run(command, cwd=bundle_root(), env=bare, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
 

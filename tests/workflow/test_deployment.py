@@ -16,7 +16,7 @@ NODE = 'n() {{ (cd "$(mktemp -d -p ..)" && cp ../project/settings.yaml . && sh "
     ("step", "file"),
     [("em", "work/em.npz"), pytest.param("tables", "hypotheses.tsv", marks=pytest.mark.deployment)],
 )
-def test_a_storage_plugin_needs_no_shared_disk(step, file, unstarted, finished, tmp_path):
+def test_a_storage_plugin_needs_no_shared_disk(step, file, unstarted, finished, tmp_path, monkeypatch):
     if not shutil.which("rsync"):
         pytest.skip("the fs storage plugin needs rsync")
     del unstarted.config["datasets"][1]
@@ -28,8 +28,8 @@ def test_a_storage_plugin_needs_no_shared_disk(step, file, unstarted, finished, 
         f"--cluster-generic-submit-cmd={NODE}",
     ]
     remote += ["--cluster-generic-status-cmd=s() { [ $1 = 0 ] && echo success || echo failed; }; s"]
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    unstarted.run("--until", step, *storage, *remote, "--seconds-between-status-checks=1", env=env)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    unstarted.run("--until", step, *storage, *remote, "--seconds-between-status-checks=1")
 
     assert not unstarted.results.exists()
     assert (tmp_path / "storage/results/a" / file).read_bytes() == (

@@ -57,13 +57,14 @@ def genome(result: "Result", ax: Axes | None = None) -> Axes:
     if len(order) == 1:
         limits = first[order[0]] + spans[0] - widths[0], first[order[0]] + widths[0]
         name, font = literal(names[0], 20)
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda base, _: f"{base / 1e6:.9g}"))
+        unit, size = ("Mb", 1e6) if spans[0] >= 1e5 else ("kb", 1e3) if spans[0] >= 1e3 else ("bases", 1)
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda base, _: f"{base / size:,.12g}"))
+        label = f"Position on chromosome {name}, in {unit}"
         ax.locator_params(axis="x", nbins=5)
     else:
-        limits, name, font = (0, ends[-1]), "", {}
+        limits, label, font = (0, ends[-1]), "Chromosome", {}
         shifts[order] = ends - (widths + spans) / 2 - first[order]
         _name_chromosomes(ax, list(names), ends, widths)
-    label = f"Position on chromosome {name}, in Mb" if name else "Chromosome"
     unplaced = f"  ({np.sum(~known):,} with no position, not drawn)" * (not known.all())
     ax.set_xlabel(label + unplaced, **font)
     _draw(ax, result, bases + shifts[codes], limits)

@@ -11,18 +11,26 @@ import sys
 
 LIBRARIES = """
 snakemake.cli snakemake.report.html_reporter smart_open.http jsonschema numba scipy.special pyarrow.parquet
-pandas matplotlib.figure matplotlib.backends.backend_agg matplotlib.backends.backend_pdf fontTools.subset
+nbformat pandas matplotlib.figure matplotlib.backends.backend_agg matplotlib.backends.backend_pdf
+fontTools.subset
 """
 
 
 def start(folder):
-    """The stand-in's path, and the server, which ends when its standard input is closed."""
+    """The stand-in's path, and the server, which ends when its standard input is closed.
+
+    With `folder` in PYTHONPATH, a real Snakemake gives its jobs to the stand-in.
+    """
     import shlex
     import subprocess
 
     python, address = folder / "python", str(folder / "socket")
     python.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-IS", __file__, address])} "$@"\n')
     python.chmod(0o755)
+    (folder / "sitecustomize.py").write_text(
+        "import sys\nif {'snakemake', 'gatepipe.cli.standby'} & set(sys.orig_argv):\n"
+        f"    sys.executable = {str(python)!r}\n"
+    )
     with socket.create_server(address, family=socket.AF_UNIX) as listener:
         server = subprocess.Popen(
             [sys.executable, "-P", __file__, "serve", str(listener.fileno()), python],
