@@ -57,7 +57,7 @@ def compare(label, times):
     print(f"  {label}: {now:.3g} s against {then:.3g} s, ratio {now / then:.2f}", flush=True)
 
 
-def example(rounds=3):
+def example(rounds=5):
     first, again = ({name: [] for name in checkouts()} for _ in range(2))
     for _ in range(rounds):
         for name, code in checkouts().items():
@@ -77,7 +77,7 @@ def first_run():
     compare("the example, with nothing compiled", times)
 
 
-def replicate(rounds=3):
+def replicate(rounds=5):
     program = """
 import sys, time
 from gatepipe.study.batch import run_batch

@@ -28,7 +28,7 @@ ROOT = Path(__file__).parents[2]
 FILE = "my {screen} $1.csv"
 RESULTS = Path("my results", "my_screen_1")
 RUN = [FILE if word == "screen.tsv" else word for word in shlex.split(tutorial.COMMAND)]
-RUN += ["--out", RESULTS.parent, "--cores=2", "--", "--config", "gibbs={thin: 3}"]
+RUN += ["--out", RESULTS.parent, "--cores=2", "--", "--config", "gibbs={chains: 2, thin: 3}"]
 DIGEST_OF_A_FIT = """
 import hashlib, warnings
 import gatepipe as gp
@@ -202,7 +202,7 @@ def test_every_page_that_the_package_points_to_is_in_it(installed):
 def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, screen, first_run):
     table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
     given = {"p": screen["p.twosided"], "sign": screen["LFC"], "groups": screen["Gene"]}
-    expected = gp.analyze(**given, method=gp.Gibbs(thin=3)).hypotheses
+    expected = gp.analyze(**given, method=gp.Gibbs(chains=2, thin=3)).hypotheses
 
     assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
     assert table["gate1"].tolist() == expected["gate1"].tolist()

@@ -1,30 +1,26 @@
 """The joint-distribution test, for jumps of several paths that hand spare components to each other."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
-from gatepipe import Gibbs, Model
+from gatepipe import Model
 from gatepipe.fitting import gibbs, jumps
 from gatepipe.fitting.kernels import recast
 from gatepipe.fitting.kernels.problem import flat_prior
 from gatepipe.model.data import group_data
 from tests.fitting.test_exactness import PRIORS, SMALL_GROUPS, assert_no_drift, drift
+from tests.fitting.test_exactness_pooled import one_jump
 
 CENTRE = np.array([0, 0.6, 0.4, 0, 1, 0.3, 0.3, 0.4, -2.5, 2, 3, 2, 2, 2])
-
-
-def jump(data, model, index, state):
-    chain = gibbs.Chain(data, model, Gibbs(burn_in=0, draws=1), 1, index)
-    chain.restore(chain.state() | {"parameters": state, "centre": CENTRE, "done": chain.total - 1})
-    chain.advance(1)
-    return chain.draws[0]
 
 
 def test_they_keep_the_joint_distribution(monkeypatch):
     monkeypatch.setattr(gibbs, "LARGE", 0)
     monkeypatch.setattr(gibbs, "_ROWS_PER_PATH", SMALL_GROUPS.sum() // 2)
     monkeypatch.setattr(jumps, "_LEAPS_PER_RECAST", 0.5)
-    assert_no_drift(drift(Model(components=3, priors=PRIORS), jump))
+    assert_no_drift(drift(Model(components=3, priors=PRIORS), partial(one_jump, centre=CENTRE)))
 
 
 @pytest.mark.parametrize("variance", ["free", 2.0])
