@@ -81,6 +81,7 @@ class Snakemake:
                 if signals:
                     self._family.stop(noticed=transcript.stopping, insist=len(signals) > 1)
             self._end()
+        self._reader.join(5)
         _follow(self._lines, transcript)
         self._stdout.seek(0)
         lines = self._stdout.read().splitlines()
@@ -95,7 +96,6 @@ class Snakemake:
         self._child.kill()
         self._family.send(signal.SIGKILL)
         self._child.wait()
-        self._reader.join(5)
 
 
 class Family:

@@ -77,11 +77,11 @@ class Fit:
         source = self.draws or self.parameters
         values = {name: np.ravel(getattr(source, name)) for name in names}
         sizes, runs = self.scores.data.size_classes
-        members = sizes * np.diff(runs)
         # In parts, since there may be thousands of draws and of sizes.
         parts = (np.array_split(values[name][:, np.newaxis], 20) for name in ("pi1", "pi2"))
-        shares = [non_null_share(pi1, pi2, sizes) @ members for pi1, pi2 in zip(*parts, strict=True)]
-        values["non_null_share"] = np.concatenate(shares) / members.sum()
+        shares = (non_null_share(pi1, pi2, sizes) for pi1, pi2 in zip(*parts, strict=True))
+        members = sizes * np.diff(runs)
+        values["non_null_share"] = np.concatenate([np.average(part, 1, members) for part in shares])
         rows = [(name, *np.quantile(draws, [0.5, 0.025, 0.975])) for name, draws in values.items()]
         table = pd.DataFrame(rows, columns=["quantity", "estimate", "lower", "upper"])
         return table if self.draws else table.assign(lower=np.nan, upper=np.nan)

@@ -101,6 +101,19 @@ def test_the_posterior_covers_the_truth():
     np.testing.assert_allclose(fit.parameters.variances, TRUTH.variances, atol=0.35)
 
 
+@pytest.mark.parametrize("method", [SHORT, gp.EM(starts=1)])
+def test_the_estimated_share_of_non_nulls_weighs_each_hypothesis_alike(data, method):
+    fit, sizes = fit_model(data, gp.Model(), method, 1, 1), np.repeat(data.sizes, data.sizes)
+    source = fit.draws or fit.parameters
+    shares = [
+        np.mean(pi1 * pi2 / (1 - (1 - pi2) ** sizes))
+        for pi1, pi2 in zip(np.ravel(source.pi1), np.ravel(source.pi2), strict=True)
+    ]
+    assert fit.estimates.set_index("quantity")["estimate"]["non_null_share"] == pytest.approx(
+        np.median(shares)
+    )
+
+
 def test_the_point_estimate_is_typical_even_with_spare_components():
     table = gp.simulate([10] * 400, gp.Parameters(0.4, 0.3, [1.0], [2.5]))
     fit = gp.fit(table["z"], table["group"])
