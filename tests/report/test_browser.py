@@ -2,9 +2,12 @@
 
 import json
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from openpyxl.utils.escape import unescape
 
@@ -177,6 +180,15 @@ def test_saved_labels_are_text_under_the_users_own_headings(visit):
         ["id", "group", "=note"]
     ].to_numpy().tolist()
     assert {(cell.data_type, cell.number_format) for row in [header, *labels] for cell in row} == {("s", "@")}
+
+
+def test_an_infinite_kept_number_is_shown_and_saved_as_no_missing_one_is(visit):
+    result, kept = from_truth([4]), pd.DataFrame({"odds": [np.inf, -np.inf, np.nan, 2.5]})
+    page = visit(replace(result, dataset=replace(result.dataset, kept=kept)))
+    _, (header, *rows), _ = saved(page, "members")
+    assert header[-1].value == "odds"
+    shown = dict(zip(cells(page, "members", len(header)), (row[-1].value for row in rows), strict=True))
+    assert shown == {"∞": 1e307, "−∞": -1e307, "—": None, "2.5": 2.5}
 
 
 def test_characters_that_xml_cannot_hold_are_saved(visit):

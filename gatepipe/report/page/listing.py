@@ -80,7 +80,7 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
             "calls": np.asarray(calls).tolist(),
         },
         "kept": [
-            {"title": name, "values": _rounded(column, 15) if is_numeric_dtype(column) else _texts(column)}
+            {"title": name, "values": _kept_values(column)}
             for name, column in table[list(result.kept_names.values())].items()
         ],
         "evenlySpaced": np.flatnonzero(np.isin(places, spaced)).tolist(),
@@ -119,6 +119,13 @@ def _group_columns(result: "Result", groups: Ints) -> dict[str, list[Any]]:
         "selected": result.decisions["gate2"].group_mask[groups].astype(int).tolist(),
         **{name: data.sum(result.decisions[name].chosen)[groups].tolist() for name in ("gate1", "gate2")},
     }
+
+
+def _kept_values(column: pd.Series) -> list[Any]:
+    if not is_numeric_dtype(column):
+        return _texts(column)
+    # Neither JSON nor a spreadsheet has infinity. The page shows this as that.
+    return _rounded(np.clip(column.to_numpy(float, na_value=np.nan), -1e307, 1e307), 15)
 
 
 def _texts(labels: pd.Series | pd.Index) -> list[str]:

@@ -79,7 +79,10 @@ const column = {
   gate2: decisionColumn("gate2", "GATE 2"),
 };
 const isText = ({ values }) => typeof values[0] === "string";
-const showKept = (value) => minus(String(Number.isInteger(value) ? value : Number(value.toPrecision(4))));
+function showKept(value) {
+  if (Math.abs(value) >= 1e307) return value > 0 ? "∞" : "−∞";
+  return minus(String(Number.isInteger(value) ? value : Number(value.toPrecision(4))));
+}
 const keptColumns = listing.kept.map((kept) =>
   isText(kept)
     ? labelColumn(kept.title, (row) => kept.values[row] || null)
