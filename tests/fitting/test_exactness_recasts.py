@@ -1,16 +1,29 @@
 """The joint-distribution test, for jumps of several paths that hand spare components to each other."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from gatepipe import Model
 from gatepipe.fitting import gibbs, jumps
+from gatepipe.fitting.draws import split_components
 from gatepipe.fitting.kernels import recast
+from gatepipe.fitting.kernels.hamiltonian import Path, wander
 from gatepipe.fitting.kernels.problem import flat_prior
+from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
-from tests.fitting.test_exactness import PRIORS, SMALL_GROUPS, assert_no_drift, drift
+from tests.fitting.test_exactness import (
+    LIMIT,
+    PRIORS,
+    REPLICATES,
+    SMALL_GROUPS,
+    assert_no_drift,
+    draw_from_prior,
+    drift,
+)
 from tests.fitting.test_exactness_pooled import one_jump
 
 CENTRE = np.array([0, 0.6, 0.4, 0, 1, 0.3, 0.3, 0.4, -2.5, 2, 3, 2, 2, 2])
@@ -21,6 +34,32 @@ def test_they_keep_the_joint_distribution(monkeypatch):
     monkeypatch.setattr(gibbs, "_ROWS_PER_PATH", SMALL_GROUPS.sum() // 2)
     monkeypatch.setattr(jumps, "_LEAPS_PER_RECAST", 0.5)
     assert_no_drift(drift(Model(components=3, priors=PRIORS), partial(one_jump, centre=CENTRE)))
+
+
+@pytest.mark.parametrize("variance", ["free", 2.0])
+def test_many_recasts_keep_the_prior_where_the_likelihood_is_flat(variance):
+    """The test above makes too few to show a wrong Jacobian. That moves components to or from the limits."""
+    priors = replace(PRIORS, mean_variance=1, variance_scale=6)
+    model, rng = Model(components=3, variance=variance, priors=priors), np.random.default_rng(1)
+    setup = prepare(group_data([0.1, 3], [0, 0]), model)
+    surrogate = jumps.Jumps(setup, CENTRE).surrogate
+    surrogate.slope[:] = surrogate.curvature[:] = 0
+
+    def shape(state):
+        weights, means, variances = split_components(state)
+        rooms = np.log([weights, np.abs(means) - model.min_effect, variances - priors.min_variance])
+        return np.append(rooms.mean(axis=1), rooms.min(axis=1))
+
+    changes = []
+    for _ in range(REPLICATES):
+        state = draw_from_prior(model, rng)
+        before, still = shape(state), np.zeros(len(state))
+        path = Path(0, still, still, rng.standard_gamma(3 * priors.weights), rng.random((400, 2)))
+        wander(setup.histograms.blocks, surrogate, setup.prior, state, path)
+        changes.append(shape(state) - before)
+    assert np.mean(np.abs(changes)[:, 0] > 1e-9) > 0.1, "too few were accepted"
+    moving = np.array(changes)[:, np.ptp(changes, axis=0) > 1e-9]
+    assert np.abs(stats.ttest_1samp(moving, 0).statistic).max() < LIMIT
 
 
 @pytest.mark.parametrize("variance", ["free", 2.0])
