@@ -50,11 +50,22 @@ def _call(address, *arguments):
 
 
 def _serve(descriptor, python):
+    import atexit
     import gc
     import runpy
 
+    def leave_at_once():
+        """To take apart all that is loaded would be slower than most jobs."""
+        if succeeded:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
+
+    succeeded = False
+    atexit.register(leave_at_once)  # first, so that it runs last
     for library in LIBRARIES.split():
         __import__(library)
+    sys.modules["snakemake.cli"].get_argument_parser()  # finds the plugins
     gc.freeze()
     connection = _forked_for_a_call(socket.socket(fileno=int(descriptor)))
     for number, stream in enumerate(socket.recv_fds(connection, 1, 2)[1], 1):
@@ -66,7 +77,12 @@ def _serve(descriptor, python):
     sys.path[:0] = filter(None, environment.get("PYTHONPATH", "").split(os.pathsep))
     as_module = arguments[0] == "-m"
     sys.executable, sys.argv = python, list(arguments[as_module:])
-    (runpy.run_module if as_module else runpy.run_path)(sys.argv[0], run_name="__main__")
+    try:
+        (runpy.run_module if as_module else runpy.run_path)(sys.argv[0], run_name="__main__")
+        succeeded = True
+    except SystemExit as stop:
+        succeeded = not stop.code
+        raise
 
 
 def _forked_for_a_call(listener):
