@@ -9,7 +9,7 @@ from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.rhat import check, effective_sizes
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.data import Floats, GroupedData
-from gatepipe.model.parameters import non_null_share
+from gatepipe.model.parameters import overall_shares
 from gatepipe.model.scores import expit
 
 MAX_RHAT = 1.01
@@ -30,11 +30,7 @@ def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
         if np.ptp(getattr(draws, name)) > 0:
             quantities[name] = getattr(draws, name)
 
-    sizes, runs = data.size_classes
-    share = np.zeros_like(draws.pi1)
-    for size, weight in zip(sizes, sizes * np.diff(runs) / len(data.z), strict=True):
-        share += weight * non_null_share(1.0, draws.pi2, size) * draws.pi1
-    share = np.minimum(share, 1 - 1e-16)
+    share = np.minimum(overall_shares(draws.pi1, draws.pi2, *data.size_classes), 1 - 1e-16)
     weights, effects, variances = split_components(to_standard_scale(draws.values))
     for z in LFDR_POINTS if draws.signed else [z for z in LFDR_POINTS if z > 0]:
         mirrored = np.array([z] if draws.signed else [z, -z]).reshape(-1, 1, 1, 1)

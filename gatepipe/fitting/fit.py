@@ -12,7 +12,7 @@ from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.messages import Notice
-from gatepipe.model.parameters import Parameters, non_null_share
+from gatepipe.model.parameters import Parameters, overall_shares
 from gatepipe.model.scores import Scores, log_likelihood
 from gatepipe.model.spec import Model
 
@@ -76,12 +76,8 @@ class Fit:
         names = ["pi1", "pi2", *(["null_mean", "null_sd"] if self.model.null_model == "empirical" else [])]
         source = self.draws or self.parameters
         values = {name: np.ravel(getattr(source, name)) for name in names}
-        sizes, runs = self.scores.data.size_classes
-        # In parts, since there may be thousands of draws and of sizes.
-        parts = (np.array_split(values[name][:, np.newaxis], 20) for name in ("pi1", "pi2"))
-        shares = (non_null_share(pi1, pi2, sizes) for pi1, pi2 in zip(*parts, strict=True))
-        members = sizes * np.diff(runs)
-        values["non_null_share"] = np.concatenate([np.average(part, 1, members) for part in shares])
+        classes = self.scores.data.size_classes
+        values["non_null_share"] = overall_shares(values["pi1"], values["pi2"], *classes)
         rows = [(name, *np.quantile(draws, [0.5, 0.025, 0.975])) for name, draws in values.items()]
         table = pd.DataFrame(rows, columns=["quantity", "estimate", "lower", "upper"])
         return table if self.draws else table.assign(lower=np.nan, upper=np.nan)

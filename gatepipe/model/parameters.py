@@ -151,9 +151,17 @@ def chance_of_any(pi2: Floats | float, sizes: Ints) -> Floats:
     return -np.expm1(sizes * np.log1p(-pi2))
 
 
-def non_null_share(pi1: Floats | float, pi2: Floats | float, sizes: Ints) -> Floats:
+def non_null_share(pi1: float, pi2: Floats | float, sizes: Ints) -> Floats:
     """The prior chance that a hypothesis is non-null, in a group of each size."""
     return np.minimum(pi1 * pi2 / chance_of_any(pi2, sizes), 1.0)
+
+
+def overall_shares(pi1: Floats, pi2: Floats, sizes: Ints, runs: Ints) -> Floats:
+    """For each draw, that chance averaged over the hypotheses. `sizes` and `runs` are the size classes."""
+    members, share = sizes * np.diff(runs), np.zeros(np.shape(pi1))
+    for size, weight in zip(sizes, members / members.sum(), strict=True):
+        share += weight * non_null_share(1.0, pi2, size) * pi1
+    return share
 
 
 def log_lambda(pi1: float, pi2: Floats | float, sizes: Ints) -> Floats:
