@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gatepipe.checks import check_analysis
+from gatepipe.checks.notes import dependence_note, null_notes
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.messages import INVALIDATING, Notice
@@ -18,8 +20,6 @@ from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.procedures.stability import changes_by_seed
-from gatepipe.safeguards import check_analysis
-from gatepipe.safeguards.notes import dependence_note, null_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from gatepipe import __version__
+from gatepipe.checks.notes import describe_sharing
 from gatepipe.fitting.settings import EM, LARGE
 from gatepipe.model.intervals import find_intervals
 from gatepipe.model.spec import Model, Priors
 from gatepipe.report.content import numbers
 from gatepipe.report.content.findings import convergence, opening, scope
-from gatepipe.safeguards.notes import describe_sharing
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit

@@ -1,14 +1,14 @@
 """Signs that the model does not suit the data, each with its remedy. docs/method.md gives the thresholds."""
 
+from gatepipe.checks.discoveries import check_discoveries, check_lone_hits
+from gatepipe.checks.inputs import check_amount, check_statistics
+from gatepipe.checks.misfit import check_dependence, check_fit
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.messages import Notice
 from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.settings import Levels
-from gatepipe.safeguards.discoveries import check_discoveries, check_lone_hits
-from gatepipe.safeguards.inputs import check_amount, check_statistics
-from gatepipe.safeguards.misfit import check_dependence, check_fit
 
 
 def check_analysis(

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gatepipe.checks.notes import describe_sharing
 from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.settings import FARTHEST_NULL
 from gatepipe.model.centre import central_normal, centre_and_spread
@@ -16,7 +17,6 @@ from gatepipe.model.intervals import find_intervals
 from gatepipe.model.messages import Notice
 from gatepipe.model.scores import Scores, score
 from gatepipe.noise.dependence import Dependence
-from gatepipe.safeguards.notes import describe_sharing
 
 # A departure must be clear, in standard errors, and large enough to matter.
 _CLEAR = 3.5
