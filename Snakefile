@@ -35,6 +35,7 @@ if TABLES_ALONE:
             target("tables"),
 
 
+include: "workflow/rules/ingest.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/decide.smk"
 include: "workflow/rules/simulate.smk"
