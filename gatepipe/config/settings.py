@@ -10,12 +10,12 @@ from typing import Any
 
 from gatepipe.config.paths import RESERVED_NAMES, RESULT_FILES
 from gatepipe.config.schema import checked
+from gatepipe.config.study_plan import calibration_batches, study_batches, study_grids
 from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.model.messages import InputError
 from gatepipe.model.spec import Model, check_null_for_controls
 from gatepipe.procedures.settings import Levels
-from gatepipe.study.plan import calibration_batches, study_batches, study_grids
 
 OUTDIR = "results"
 EXAMPLE = "example"

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from gatepipe.fitting.pilot import PILOT_ROWS, Setup
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import GroupedData, thinned
 from gatepipe.model.intervals import Intervals
 from gatepipe.model.parameters import Parameters, interval_chances

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import FEWEST_HYPOTHESES, Bools, Floats, GroupedData, Ints
 from gatepipe.model.memo import remembered
 

@@ -1,8 +1,8 @@
 """p-values under the null that the scores use, and their adjustment by Benjamini and Hochberg."""
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import Bools, Floats
 from gatepipe.model.memo import remembered
 from gatepipe.model.scores import Scores

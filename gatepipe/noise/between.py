@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.noise.bins import Binned
 from gatepipe.noise.pooled import LEAST_EFFECT, effect_sizes, fit_normals
 

@@ -1,8 +1,8 @@
 """Exact and mirrored copies of a test within its group, which must count once."""
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import GroupedData, Ints
 
 # Rounding makes ties too, but about as often between groups as within them.

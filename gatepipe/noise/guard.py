@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import Floats, Ints, Layout
 from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from gatepipe.model import lazy_special as special
 from gatepipe.model.data import Floats
 from gatepipe.noise.bins import Binned, Bins
 from gatepipe.noise.mixture import NULL_PRIOR, fit_weights, log_likelihood, mostly_first

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from gatepipe.config.settings import Settings
+from gatepipe.config.study_plan import estimated_seconds
 from gatepipe.ingest.files.formats import estimated_rows
 from gatepipe.model.messages import InputError
 from gatepipe.store.versions import read_json
-from gatepipe.study.plan import estimated_seconds
 
 _ROWS_PER_THREAD = 100_000
 _MOST_THREADS = 4

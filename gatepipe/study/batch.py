@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from gatepipe.config.study_setting import Setting
 from gatepipe.fitting.driver import sample
 from gatepipe.fitting.em import maximize
 from gatepipe.fitting.point_scores import scores_at
@@ -24,7 +25,6 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.study.designs import Replicate, from_fit, from_setting
 from gatepipe.study.measures import MEASURES, measure
-from gatepipe.study.setting import Setting
 
 PAPER_PRIORS = Priors(variance_shape=1e-4, variance_scale=1e-3, min_variance=0.0)
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gatepipe.config.study_setting import Setting
 from gatepipe.ingest.controls import fit_controls
 from gatepipe.model.data import Bools, Floats, GroupedData, Ints, group_data
 from gatepipe.model.example import uneven_sizes
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, score
 from gatepipe.model.simulate import draw_components, draw_states, statistics
-from gatepipe.study.setting import Setting
 from gatepipe.study.shared_noise import SHARED_NOISE, copy_sources
 
 # The paper's alternatives by number of components: weights, means and variances.

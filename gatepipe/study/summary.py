@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from gatepipe.config.study_plan import grid_rows
 from gatepipe.study.measures import MEASURES
-from gatepipe.study.plan import grid_rows
 
 
 def summarize(rows: pd.DataFrame, grids: list[dict[str, Any]] | None = None) -> pd.DataFrame:

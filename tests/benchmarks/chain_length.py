@@ -10,8 +10,8 @@ import yaml
 from tqdm import tqdm
 
 from gatepipe.cli.bundle import presets
+from gatepipe.config.study_plan import SHORT_CHAINS, study_batches
 from gatepipe.study.batch import run_batch
-from gatepipe.study.plan import SHORT_CHAINS, study_batches
 
 GRIDS = [
     {"name": "large", "groups": 100, "size": 50, "components": 2, "pi2": [0.1, 0.7], "pi1": [0.1, 0.9]},

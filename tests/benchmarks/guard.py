@@ -7,9 +7,9 @@ import tracemalloc
 import numpy as np
 
 import gatepipe as gp
+from gatepipe.config.study_setting import Setting
 from gatepipe.noise.guard import guard_all
 from gatepipe.study.designs import from_setting
-from gatepipe.study.setting import Setting
 
 DESIGNS = (("none", 0.0), ("linkage", 0.8), ("correlation", 0.3))
 

@@ -13,8 +13,8 @@ import yaml
 from tqdm import tqdm
 
 import gatepipe as gp
+from gatepipe.config.study_setting import expand
 from gatepipe.study.designs import from_setting
-from gatepipe.study.setting import expand
 
 CHAIN = gp.Gibbs(chains=1, burn_in=400, draws=200, thin=5)
 

@@ -81,7 +81,7 @@ def replicate(rounds=5):
     program = """
 import sys, time
 from gatepipe.study.batch import run_batch
-from gatepipe.study.plan import study_batches
+from gatepipe.config.study_plan import study_batches
 size = int(sys.argv[1])
 grid = {"name": "timed", "groups": 5000 // size, "size": size, "components": 2, "pi1": 0.5, "pi2": 0.3}
 for replicates in (1, 10):

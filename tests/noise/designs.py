@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 import gatepipe as gp
+from gatepipe.config.study_setting import Setting
 from gatepipe.study.designs import from_setting
-from gatepipe.study.setting import Setting
 
 QUICK = gp.Gibbs(chains=1, burn_in=300, draws=100, thin=3)
 QUICK_EM = gp.EM(starts=2, tolerance=1e-6)

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gatepipe.config.study_plan import grid_rows
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.plots.style import METHOD_STYLES
 from gatepipe.study.batch import METHODS
 from gatepipe.study.figures import draw_sheet, plan_sheets, write_calibration_figure, write_study_figures
 from gatepipe.study.measures import MEASURES
-from gatepipe.study.plan import grid_rows
 from gatepipe.study.summary import summarize
 
 BASE = {"name": "grid", "groups": 10, "size": 5, "pi2": 0.3}

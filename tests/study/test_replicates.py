@@ -6,6 +6,8 @@ import pytest
 import yaml
 
 import gatepipe as gp
+from gatepipe.config.study_plan import calibration_batches, grid_rows, study_batches, study_grids
+from gatepipe.config.study_setting import Setting, expand
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
@@ -13,8 +15,6 @@ from gatepipe.procedures.settings import Levels
 from gatepipe.study import batch
 from gatepipe.study.designs import Replicate, from_fit, from_setting
 from gatepipe.study.measures import measure
-from gatepipe.study.plan import calibration_batches, grid_rows, study_batches, study_grids
-from gatepipe.study.setting import Setting, expand
 from gatepipe.study.shared_noise import SHARED_NOISE
 from gatepipe.study.summary import summarize
 

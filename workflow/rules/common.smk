@@ -21,6 +21,7 @@ from gatepipe.config.paths import (
 from gatepipe.config.schema import own_keys
 from gatepipe.config.settings import AYP_DATASETS, PATTERN_MARKS, resolve
 from gatepipe.config.shares import share
+from gatepipe.config.study_setting import digest
 from gatepipe.ingest.files.hashes import cached_sha256
 from gatepipe.pipeline import last_good, origin
 from gatepipe.pipeline import resources as estimates
@@ -28,7 +29,6 @@ from gatepipe.pipeline.code import code_digest, prepare_scripts
 from gatepipe.pipeline.command import names_rule
 from gatepipe.pipeline.terminal import errors_as_messages
 from gatepipe.report.content.catalog import FIGURES, FORMATS, OF_THE_FIT
-from gatepipe.study.setting import digest
 
 # A Snakefile that includes this one may have read a configuration of its own.
 given_config = copy.deepcopy(config)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from gatepipe.config.study_setting import digest, expand, main_axis
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.checks import check_count
 from gatepipe.model.messages import InputError
-from gatepipe.study.setting import digest, expand, main_axis
 
 # Thousands of fits cannot afford full chains. docs/validation.md shows that these change no conclusion.
 SHORT_CHAINS = {"chains": 1, "burn_in": 200, "draws": 150, "thin": 4}
