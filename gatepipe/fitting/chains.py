@@ -33,8 +33,8 @@ class Chains:
         return sum(chain.total for chain in self.members)
 
     @property
-    def stride(self) -> int:
-        return self.members[0].stride
+    def sweeps_per_call(self) -> int:
+        return self.members[0].sweeps_per_call
 
     @property
     def thinning(self) -> list[int]:

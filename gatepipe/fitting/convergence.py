@@ -12,14 +12,16 @@ from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import overall_shares
 from gatepipe.model.scores import expit
 
-MAX_RHAT = 1.01
-MIN_ESS_PER_CHAIN = 100
+# Both as Vehtari and others (2021) advise.
+MAX_RHAT, MIN_ESS_PER_CHAIN = 1.01, 100
 # Where decisions are made, in null standard deviations.
 LFDR_POINTS = (-3, -2, 2, 3)
+# A lone chain is split in four, and each part needs two draws for a variance.
 _FEWEST_DRAWS = 8
 # For a chain to stop by itself: an ESS at which R-hat seldom fails by chance, and the most Monte Carlo
 # error in its mean Lfdrs. Data so few that they would need more than the last figure get that.
 _OWN_ESS, _OWN_ERROR, _AMPLE_ESS = 150, 0.01, 500
+# A quantity that moves less than this, such as an Lfdr of 1 far from every component, has nothing to check.
 _CONSTANT = 1e-9
 
 
@@ -60,7 +62,6 @@ def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs, thinning: Sequence[i
         advice = "The chains are too short to check. Raise gibbs.draws to 1000."
         return Diagnostics(False, unknown, advice, thinning)
 
-    # A quantity that never moves, such as an Lfdr of 1 far from every component, has nothing to check.
     checks = {name: check(values) for name, values in series.items() if np.ptp(values) > _CONSTANT}
     worst_rhat = max(checks, key=lambda name: checks[name]["rhat"])
     ess = {name: min(each["ess_bulk"], each["ess_tail"]) for name, each in checks.items()}

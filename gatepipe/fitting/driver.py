@@ -32,9 +32,9 @@ def sample(data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: in
     """Run the chains to their ends, with a progress bar on a terminal if they take long."""
     chains = Chains(data, model, gibbs, seed, threads)
     with tqdm(total=chains.total, desc="Sampling", unit="sweep", delay=2, leave=False, disable=None) as bar:
-        # In strides, so that Ctrl-C is heard.
+        # In short calls, so that Ctrl-C is heard.
         while (before := chains.done) < chains.total:
-            chains.advance(chains.stride)
+            chains.advance(chains.sweeps_per_call)
             bar.total = chains.total
             bar.update(chains.done - before)
     return chains

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import as_parameters, order_components, to_z_scale
 from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import EM
+from gatepipe.fitting.squarem import Squarem
 from gatepipe.model.parameters import Parameters
 
 # Every start runs this long, and the best goes on.
@@ -16,11 +16,11 @@ _TRIAL_ITERATIONS = 4
 def maximize(setup: Setup, em: EM, seed: int) -> tuple[Parameters, Diagnostics]:
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
     least_gain, signed = em.tolerance * len(setup.data.z), setup.model.signed
-    climbs = [Climb(setup.histograms, setup.prior, setup.start(rng)) for _ in range(em.starts)]
-    for climb in climbs:
-        climb.run(min(_TRIAL_ITERATIONS, em.max_iterations), least_gain)
-    best = max(climbs, key=lambda climb: climb.objectives[-1])
-    best.run(em.max_iterations, least_gain)
+    runs = [Squarem(setup.histograms, setup.prior, setup.start(rng)) for _ in range(em.starts)]
+    for run in runs:
+        run.iterate(min(_TRIAL_ITERATIONS, em.max_iterations), least_gain)
+    best = max(runs, key=lambda run: run.objectives[-1])
+    best.iterate(em.max_iterations, least_gain)
 
     parameters = as_parameters(order_components(to_z_scale(best.state), signed), signed)
     advice = (

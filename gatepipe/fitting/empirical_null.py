@@ -13,10 +13,13 @@ from gatepipe.model.scores import Scores, log_likelihood, score
 from gatepipe.noise.detection import Detection
 from gatepipe.noise.mixture import one_thread
 
+# One start can end on a poor mode, and lose the comparison for a good null.
 _STARTS = 2
 # Fits this close in log-likelihood count as equal: so much, and so much more for each hypothesis.
 _TIE, _TIE_PER_ROW = 6.0, 0.002
+# A null that holds a smaller share of the rows has been pushed off the data.
 _FEWEST_NULLS = 0.02
+# Inactive groups of five or more are seldom missed effects. With a quarter of the rows, they place the null.
 _LARGE_GROUP, _ANCHORING = 5, 0.25
 # The peak's sd may be too high: by chance, by this over the root of the rows; with effects, by this share.
 _ERROR, _BIAS = 2.0, 0.12
@@ -81,6 +84,6 @@ def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
 
 
 def _tried(setup: Setup, rng: np.random.Generator) -> _Trial:
-    climb = max((setup.climbed(rng) for _ in range(_STARTS)), key=lambda climb: climb.objectives[-1])
-    parameters = setup.parameters(climb.state)
+    run = max((setup.run_em(rng) for _ in range(_STARTS)), key=lambda run: run.objectives[-1])
+    parameters = setup.parameters(run.state)
     return _Trial(setup, score(setup.data, parameters), log_likelihood(setup.data, parameters))

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from gatepipe.fitting.convergence import is_long_enough
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws, to_z_scale
-from gatepipe.fitting.jumps import LONG_REACH, REACH, STRIDE, Jumps
+from gatepipe.fitting.jumps import LENGTH, LONG_LENGTH, STEP_SIZE, Jumps
 from gatepipe.fitting.kernels.likelihood import log_likelihood_at
 from gatepipe.fitting.kernels.problem import cut_into_blocks
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
 from gatepipe.fitting.kernels.sweep import run_sweeps
-from gatepipe.fitting.peaks import SEARCHED, highest_peaks
+from gatepipe.fitting.modes import SEARCHED, highest_modes
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import LARGE, Gibbs, most_thinning
@@ -24,11 +24,12 @@ from gatepipe.model.spec import Model
 # Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
 _WORK_PER_CALL = 20_000_000
 _MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
-_CLIMB_ITERATIONS = 100
+# EM has to come only near enough to the mode for burn-in to do the rest.
+_EM_ITERATIONS = 100
 # A chain on very large data that needs more sweeps than this has ridges to follow, and jumps further.
 _SHORT_JUMPS = 1000
-# A jump's test passes over the data, and its paths do not. So on more rows, more paths share a test.
-_ROWS_PER_PATH, _ROWS_PER_BURN_IN_PATH, _MOST_PATHS = 2_500_000, 250_000, 10
+# A jump's test passes over the data, and HMC does not. So on more rows, more trajectories share a test.
+_ROWS_PER_TRAJECTORY, _ROWS_PER_BURN_IN_TRAJECTORY, _MOST_TRAJECTORIES = 2_500_000, 250_000, 10
 
 
 class Chain:
@@ -70,7 +71,7 @@ class Chain:
         return to_z_scale(self._kept[: max(self.done - self._burn_in, 0) // self.thin])
 
     @property
-    def stride(self) -> int:
+    def sweeps_per_call(self) -> int:
         """A number of sweeps that takes a fraction of a second."""
         most = _MOST_JUMPS_PER_CALL if self._jumping else _MOST_SWEEPS_PER_CALL
         return int(np.clip(_WORK_PER_CALL * (10 if self._jumping else 1) // len(self._blocks.z), 1, most))
@@ -79,9 +80,9 @@ class Chain:
         """Run this many more sweeps, or as many as are left. At the end, the chain may add to its total."""
         stop = min(self.done + sweeps, self.total)
         if self.done == 0 < stop and self._large:
-            self._parameters = self._climbed().copy()
+            self._parameters = self._mode().copy()
         while self.done < stop:
-            visited = np.empty((min(stop - self.done, self.stride), len(self._parameters)))
+            visited = np.empty((min(stop - self.done, self.sweeps_per_call), len(self._parameters)))
             if self._jumping:
                 self._sweep_and_jump(visited)
             else:
@@ -112,7 +113,7 @@ class Chain:
             "best": self._best.copy(),
             "centre": jumps.centre if jumps else np.empty(0),
             "pooled": np.array(jumps.surrogate.pooled if jumps else False),
-            "stride": np.array(jumps.stride if jumps else STRIDE),
+            "stride": np.array(jumps.step_size if jumps else STEP_SIZE),  # its name in stored chains
             "generator": np.array(json.dumps(self._rng.bit_generator.state)),
         }
 
@@ -125,28 +126,29 @@ class Chain:
         if len(state["centre"]):
             self._jumps = Jumps(self._setup, state["centre"], bool(state["pooled"]), float(state["stride"]))
 
-    def _climbed(self) -> Floats:
+    def _mode(self) -> Floats:
         if len(self._blocks.z) <= SEARCHED:
-            return self._setup.climbed(self._rng, self._parameters, _CLIMB_ITERATIONS).state
-        peaks = highest_peaks(self._setup)
-        return peaks[self._index % len(peaks)]
+            return self._setup.run_em(self._rng, self._parameters, _EM_ITERATIONS).state
+        modes = highest_modes(self._setup)
+        return modes[self._index % len(modes)]
 
     def _sweep_and_jump(self, visited: Floats) -> None:
         """Here a sweep is a jump, which a draw of the states and parameters follows now and then."""
         rows = len(self._blocks.z)
         for done, row in enumerate(visited[:, np.newaxis], self.done):
             if self._jumps is None or done in self._recentre_at:
-                stride = self._jumps.stride if self._jumps else STRIDE
+                step_size = self._jumps.step_size if self._jumps else STEP_SIZE
                 centre = self._best if self._best[LOG_LIKELIHOOD] > -np.inf else self._parameters
-                self._jumps = Jumps(self._setup, centre, stride=stride).in_better_features(self._rng)
+                self._jumps = Jumps(self._setup, centre, step_size=step_size).in_better_features(self._rng)
                 self._best[LOG_LIKELIHOOD] = -np.inf
             burning = done < self._burn_in
             slow = rows > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
-            paths = min(max(rows // (_ROWS_PER_BURN_IN_PATH if burning else _ROWS_PER_PATH), 1), _MOST_PATHS)
-            # Burn-in keeps no draw, so a jump there stands for as many sweeps as it has paths.
-            if not burning or done % paths == 0:
-                reach = LONG_REACH if slow else REACH
-                self._try(self._jumps.propose(self._parameters, self._rng, reach, burning, paths))
+            rows_each = _ROWS_PER_BURN_IN_TRAJECTORY if burning else _ROWS_PER_TRAJECTORY
+            trajectories = min(max(rows // rows_each, 1), _MOST_TRAJECTORIES)
+            # Burn-in keeps no draw, so a jump there stands for as many sweeps as it has trajectories.
+            if not burning or done % trajectories == 0:
+                length = LONG_LENGTH if slow else LENGTH
+                self._try(self._jumps.propose(self._parameters, self._rng, length, burning, trajectories))
             if (done + 1) % self._jumps.draw_every == 0:
                 self._sweep_into(row)
             else:

@@ -11,6 +11,7 @@ from gatepipe.model.intervals import Intervals
 from gatepipe.model.parameters import Parameters, interval_chances
 from gatepipe.model.scores import score
 
+# Each round moves the fit only a little where most of the tail is unseen.
 _ROUNDS = 40
 # With the tail unseen, a wide component could stand in for the nulls of active groups. These stop it.
 _EXTRA_NULLS = 20.0
@@ -21,10 +22,10 @@ def with_exact_z(setup: Setup, intervals: Intervals, rng: np.random.Generator) -
     setup = replace(setup, prior=setup.prior._replace(pi2_b=setup.prior.pi2_b + _EXTRA_NULLS))
     rows, few = thinned(setup.data, PILOT_ROWS)
     part, typical = intervals.of_rows(rows), replace(few, z=intervals.typical(setup.data.z)[rows])
-    state = replace(setup, data=typical).climbed(rng).state
+    state = replace(setup, data=typical).run_em(rng).state
     for _ in range(_ROUNDS):
         drawn = _imputed(few, part, setup.parameters(state), rng)
-        state = replace(setup, data=drawn).climbed(rng, state, iterations=2).state
+        state = replace(setup, data=drawn).run_em(rng, state, iterations=2).state
     return replace(setup, data=_imputed(setup.data, intervals, setup.parameters(state), rng))
 
 

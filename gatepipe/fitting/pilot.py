@@ -5,16 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.draws import as_parameters, to_z_scale
 from gatepipe.fitting.kernels.likelihood import Histograms, count_values
 from gatepipe.fitting.kernels.problem import Prior
+from gatepipe.fitting.squarem import Squarem
 from gatepipe.fitting.start import random_start
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.spec import Model
 
+# A sample of this many rows places the null to about 0.005 sd, and is quick to fit.
 PILOT_ROWS = 40_000
+# These fits are compared to within a few units of log-likelihood, so they can stop well short of the mode.
 _ITERATIONS, _LEAST_GAIN = 40, 0.02
 
 
@@ -34,12 +36,12 @@ class Setup:
     def start(self, rng: np.random.Generator) -> Floats:
         return random_start(self.data, self.model, self.prior, rng, self.null)
 
-    def climbed(
+    def run_em(
         self, rng: np.random.Generator, start: Floats | None = None, iterations: int = _ITERATIONS
-    ) -> Climb:
-        climb = Climb(self.histograms, self.prior, self.start(rng) if start is None else start)
-        climb.run(iterations, _LEAST_GAIN)
-        return climb
+    ) -> Squarem:
+        run = Squarem(self.histograms, self.prior, self.start(rng) if start is None else start)
+        run.iterate(iterations, _LEAST_GAIN)
+        return run
 
     def parameters(self, state: Floats) -> Parameters:
         return as_parameters(to_z_scale(state), self.model.signed)

@@ -13,7 +13,7 @@ from gatepipe.fitting.draws import (
     to_standard_scale,
 )
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
-from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, flat_prior
+from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, kernel_prior
 from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
@@ -23,6 +23,7 @@ from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
 
+# About what four chains that pass their checks are worth, so more would add little.
 AVERAGED_DRAWS = 400
 # Past this size the posterior is so narrow that a quarter of those draws do as well.
 _LARGE = 100_000
@@ -37,7 +38,7 @@ def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs
         return scores_at(data, point_estimate(draws), model)
     rows = draws.spaced_rows(AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4)
     intervals, parts = find_intervals(data), np.array_split(rows, min(_PARTS, len(rows)))
-    blocks, prior = cut_into_blocks(data, pieces=False), flat_prior(data, model)
+    blocks, prior = cut_into_blocks(data, pieces=False), kernel_prior(data, model)
     sums = Sums(np.zeros(data.group_count), np.zeros(data.group_count), np.zeros(len(data.z)))
     # The Lfdrs of each part's draws, less those of the first, are small enough for half precision.
     shifts, so_far = np.zeros((len(parts), len(data.z)), np.float16), np.zeros(len(data.z))
@@ -63,7 +64,7 @@ def posterior_medians(draws: Draws) -> Parameters:
 def point_estimate(draws: Draws) -> Parameters:
     """One set of parameters to stand for the posterior.
 
-    Spare components wander, so that the k-th smallest mean is a different component from draw to draw,
+    Spare components drift, so that the k-th smallest mean is a different component from draw to draw,
     and the medians can describe a mixture that no draw resembles. Where they do, this takes the
     components from the most typical draw.
     """

@@ -7,7 +7,7 @@ import numpy as np
 
 from gatepipe.fitting.empirical_null import with_null_placed
 from gatepipe.fitting.imputation import with_exact_z
-from gatepipe.fitting.kernels.problem import flat_prior
+from gatepipe.fitting.kernels.problem import kernel_prior
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import LARGE
 from gatepipe.model.data import FEWEST_HYPOTHESES, GroupedData
@@ -19,7 +19,7 @@ _ROUNDING = 1 / 256
 
 
 def prepare(data: GroupedData, model: Model) -> Setup:
-    setup, rng = Setup(data, model, flat_prior(data, model)), np.random.default_rng(0)
+    setup, rng = Setup(data, model, kernel_prior(data, model)), np.random.default_rng(0)
     if intervals := find_intervals(data):
         setup = with_exact_z(setup, intervals, rng)
     if setup.prior.free_null and len(data.z) >= FEWEST_HYPOTHESES:

@@ -3,9 +3,8 @@
 ArviZ gives the same figures, but takes longer to import than a small analysis takes to run.
 """
 
-from statistics import NormalDist
-
 import numpy as np
+from scipy.special import ndtri
 
 from gatepipe.model.data import Floats
 
@@ -36,8 +35,7 @@ def _split(values: Floats) -> Floats:
 def _normal_scores(values: Floats) -> Floats:
     _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
     ranks = np.cumsum(ties) - (ties - 1) / 2
-    shares = (ranks - 3 / 8) / (values.size + 1 / 4)
-    return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))[places].reshape(values.shape)
+    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[places].reshape(values.shape)
 
 
 def _rhat(chains: Floats) -> float:

@@ -7,7 +7,7 @@ from gatepipe.model.messages import InputError
 from gatepipe.model.spec import Model
 
 SEED = 1
-# A sweep's steps shrink as the data grow. Past this size a chain starts by climbing, and then jumps.
+# A sweep's steps shrink as the data grow. Past this size a chain starts from EM's fit, and jumps.
 LARGE = 8_000
 # An empirical null whose mean is farther than this from 0 may well be the signal.
 FARTHEST_NULL = 1.0
@@ -108,7 +108,7 @@ class EM:
 
 
 def most_thinning(hypotheses: int) -> int:
-    """The cap on chains that choose their own length."""
+    """The cap on chains that choose their own length, which holds a fit to minutes."""
     return 128 if hypotheses <= 50_000 else 32
 
 

@@ -11,8 +11,8 @@ from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.spec import Model
 
 THEORETICAL = (0.0, 1.0)
-_CLEARLY_NON_NULL = 2.0
-_OUTLYING = 30.0
+# Means start at z that under 5% of nulls reach, but not at z so far out that they would hold nothing else.
+_CLEARLY_NON_NULL, _OUTLYING = 2.0, 30.0
 
 
 def random_start(

@@ -4,9 +4,10 @@ import numpy as np
 
 from gatepipe.model.data import Floats
 
-_QUARTILE = 0.6745
+_QUARTILE = 0.6745  # of the standard normal
 # A normal distribution that is cut off at 2 standard deviations keeps this much of its own.
 _REACH, _KEPT = 2.0, 0.8796
+# The estimate settles in fewer steps than these. With no floor on its sd it would shrink onto a tied value.
 _STEPS, _NARROWEST = 15, 0.5
 
 

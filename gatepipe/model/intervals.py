@@ -11,9 +11,13 @@ from gatepipe.model.memo import remembered
 
 # The z of the smallest positive double, 5e-324, is just under this.
 Z_OF_ZERO_P = 38.5
+# Fewer distinct values cannot show a grid.
 _FEWEST_VALUES = 5
 # A grid shows in the gaps between this many of the smallest p-values. Printing blurs each gap a little.
-_GRID_VALUES, _GRID_BLUR, _FINEST_GRID = 30, 0.2, 0.9e-5
+_GRID_VALUES, _GRID_BLUR = 30, 0.2
+# Just under the step of 100,000 permutations. A finer grid is as good as none.
+_FINEST_GRID = 0.9e-5
+# Fewer ties at the smallest p-value can come from rounding.
 _FEWEST_AT_FLOOR = 5
 # Past this many of the smallest p-values, an interval is as good as a point.
 _MOST_INTERVALS = 300

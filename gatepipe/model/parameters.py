@@ -16,7 +16,7 @@ from gatepipe.model.intervals import Intervals, normal_mass
 from gatepipe.model.messages import InputError
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
-_LEAST_CHANCE = 1e-300
+_LEAST_CHANCE = 1e-300  # keeps the log of an interval's chance finite
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -181,6 +181,7 @@ def evidence(layout: Layout, log_odds: Floats) -> tuple[Floats, Floats]:
     total = layout.sum(terms)
 
     # Taking a dominant term from the total would leave only rounding error: add up the others instead.
+    # At over half of the total, a group has at most one.
     others = layout.spread(total)
     dominant = terms > 0.6 * others
     others -= terms

@@ -10,7 +10,9 @@ from gatepipe.model.messages import InputError
 ALTERNATIVES = ("two-sided", "greater", "less")
 PI2_CHOICES = ("shared", "by_group")
 DEPENDENCE_CHOICES = ("auto", "ignore")
+# A sweep's time grows with the components, and spare ones only slow its mixing.
 MAX_COMPONENTS = 20
+# With these, the null's mean is known to a tenth of its sd.
 FEWEST_CONTROLS = 100
 
 

@@ -27,7 +27,7 @@ def sweeps_done(chain: Chain | Chains, checkpoint: Path, key: str) -> Iterator[t
     saved = time.monotonic()
     while chain.done < chain.total:
         yield chain.done, chain.total
-        chain.advance(chain.stride)
+        chain.advance(chain.sweeps_per_call)
         if time.monotonic() - saved >= CHECKPOINT_SECONDS:
             with staged([checkpoint], checkpoint) as (stand_in,):
                 write_arrays(stand_in, chain.state(), recipe=key)

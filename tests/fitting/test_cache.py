@@ -1,9 +1,7 @@
-import fcntl
 import resource
 
 import pytest
 
-from gatepipe.fitting import compile as compiling
 from gatepipe.fitting.kernels import jit
 
 
@@ -11,19 +9,6 @@ def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert jit.cache_folder.__wrapped__() is None
-
-
-def test_a_part_that_another_process_is_compiling_is_left_to_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling, "cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(compiling, "_LONGEST_WAIT_SECONDS", 0)
-    with (tmp_path / "sweeps.lock").open("w") as other:
-        fcntl.flock(other, fcntl.LOCK_EX)
-        compiling.compile_kernels(100)
-    assert {lock.stem: bool(lock.read_text()) for lock in tmp_path.iterdir()} == {
-        "sweeps": False,
-        "em": True,
-        "scores": True,
-    }
 
 
 def doubled(x):

@@ -3,9 +3,9 @@ import pytest
 from scipy import optimize, stats
 
 import gatepipe as gp
-from gatepipe.fitting.climb import Climb
 from gatepipe.fitting.kernels.likelihood import count_values
-from gatepipe.fitting.kernels.problem import flat_prior
+from gatepipe.fitting.kernels.problem import kernel_prior
+from gatepipe.fitting.squarem import Squarem
 from gatepipe.fitting.start import random_start
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import log_likelihood
@@ -26,13 +26,13 @@ TABLE = gp.simulate([1] * 200 + [3] * 300 + [25] * 40 + [900], TRUTH)
 )
 def test_the_objective_never_falls_and_constraints_hold(model):
     data = group_data(TABLE["z"], TABLE["group"], signed=model.signed)
-    histograms, prior = count_values(data), flat_prior(data, model)
+    histograms, prior = count_values(data), kernel_prior(data, model)
     for seed in range(5):
-        climb = Climb(histograms, prior, random_start(data, model, prior, np.random.default_rng(seed)))
-        climb.run(40, least_gain=-np.inf)
-        assert np.diff(climb.objectives).min() > -1e-8
-        assert climb.objectives[-1] > climb.objectives[0] + 1
-        _, means, variances = np.split(climb.state[5:], 3)
+        run = Squarem(histograms, prior, random_start(data, model, prior, np.random.default_rng(seed)))
+        run.iterate(40, least_gain=-np.inf)
+        assert np.diff(run.objectives).min() > -1e-8
+        assert run.objectives[-1] > run.objectives[0] + 1
+        _, means, variances = np.split(run.state[5:], 3)
         assert np.abs(means).min() >= model.min_effect
         assert variances.min() >= model.priors.min_variance
 

@@ -43,7 +43,7 @@ def test_threads_change_neither_draws_nor_scores(data, monkeypatch, variant, cou
     np.testing.assert_array_equal(one.scores.overall, many.scores.overall)
 
 
-def test_a_chain_on_large_data_climbs_to_the_posterior_first(data, monkeypatch):
+def test_a_chain_on_large_data_starts_at_the_mode(data, monkeypatch):
     first_draw = gp.Gibbs(burn_in=0, draws=1, thin=1)
     typical = np.median(draws_of(data, gp.Gibbs(draws=50, thin=5))[:, LOG_LIKELIHOOD])
     assert draws_of(data, first_draw)[0, LOG_LIKELIHOOD] < typical - 20
@@ -63,8 +63,8 @@ def test_a_resumed_chain_gives_the_same_draws(data, monkeypatch, pause, large):
     np.testing.assert_array_equal(second.draws, draws_of(data))
 
 
-@pytest.mark.parametrize("stride", [1, 25, 31])
-def test_pauses_do_not_move_the_surrogate(data, monkeypatch, stride):
+@pytest.mark.parametrize("sweeps", [1, 25, 31])
+def test_pauses_do_not_move_the_surrogate(data, monkeypatch, sweeps):
     monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 100)
     setup = prepare(data, gp.Model(null_model="empirical"))  # slow, and the same at every restart
     monkeypatch.setattr("gatepipe.fitting.gibbs.prepare", lambda *_: setup)
@@ -72,7 +72,7 @@ def test_pauses_do_not_move_the_surrogate(data, monkeypatch, stride):
     while state is None or state["done"] < 155:
         chain = Chain(data, gp.Model(null_model="empirical"), gibbs, 1, 0)
         chain.restore(state or chain.state())
-        chain.advance(stride)
+        chain.advance(sweeps)
         state = chain.state()
     np.testing.assert_array_equal(chain.draws, draws_of(data, gibbs))
 

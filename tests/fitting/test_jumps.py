@@ -5,7 +5,7 @@ import gatepipe as gp
 from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import PI1, as_parameters, to_z_scale
 from gatepipe.fitting.driver import sample
-from gatepipe.fitting.jumps import REACH, Jumps
+from gatepipe.fitting.jumps import LENGTH, Jumps
 from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
@@ -40,17 +40,17 @@ def test_the_surrogate_follows_the_likelihood_far_from_its_centre(sizes, setting
     data = simulated(sizes, model.signed, *state[3:5])
     weights, errors, gains = followed(prepare(data, model), state, rng)
     assert np.ptp(weights, axis=0).max() > 0.2, "the weights hardly moved"
-    assert len(gains) > 50, "the paths do not follow the surrogate's gradient"
+    assert len(gains) > 50, "the trajectories do not follow the surrogate's gradient"
     assert np.median(np.abs(errors)) < 0.1 * np.std(gains)
 
 
 def followed(setup, state, rng, pooled=None):
     """Of 60 jumps, for those that move: the weights, and the error in the claimed gain and that gain."""
-    jumps = Jumps(setup, state, bool(pooled), stride=0.5)
+    jumps = Jumps(setup, state, bool(pooled), step_size=0.5)
     jumps = jumps.in_better_features(rng) if pooled is None else jumps
     states, gains = [state], []
     for _ in range(60):
-        proposal, (gain, moved) = jumps._wander(states[-1], rng, REACH)
+        proposal, (gain, moved) = jumps._transition(states[-1], rng, LENGTH)
         states, gains = states + [proposal] * moved, gains + [gain] * moved
     true = [
         log_likelihood(setup.data, as_parameters(to_z_scale(each), setup.model.signed)) for each in states
@@ -81,14 +81,14 @@ def test_jumps_mix_spare_components_that_sweeps_alone_do_not(monkeypatch):
 
 @pytest.mark.parametrize(("place", "value"), [(PI1, 1.0), (PI1, np.nan), (5, 0.0), (13, np.inf)])
 def test_a_proposal_that_a_sweep_could_not_take_is_refused(monkeypatch, place, value):
-    def astray(blocks, surrogate, prior, state, path):
+    def astray(blocks, surrogate, prior, state, trajectory):
         state[place] = value
         return 0.0, True
 
     data, rng = simulated([10] * 100), np.random.default_rng(1)
     jumps = Jumps(prepare(data, gp.Model()), STATE)
     assert jumps.propose(STATE, rng)
-    monkeypatch.setattr("gatepipe.fitting.jumps.wander", astray)
+    monkeypatch.setattr("gatepipe.fitting.jumps.hmc_transition", astray)
     assert jumps.propose(STATE, rng) is None
 
 

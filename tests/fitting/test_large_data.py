@@ -6,7 +6,7 @@ import pytest
 import gatepipe as gp
 from gatepipe.fitting.draws import as_parameters, to_z_scale
 from gatepipe.fitting.kernels.likelihood import log_likelihood_at
-from gatepipe.fitting.peaks import highest_peaks
+from gatepipe.fitting.modes import highest_modes
 from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
@@ -42,10 +42,10 @@ def test_rounding_barely_moves_an_lfdr(monkeypatch, sd):
     assert 0 < np.abs(rounded - lfdr()).max() < 1e-4
 
 
-def test_the_search_for_peaks_does_as_well_as_the_best_of_many_starts():
+def test_the_search_for_modes_does_as_well_as_the_best_of_many_starts():
     around_zero = gp.Parameters(0.3, 0.3, [0.6, 0.3, 0.1], [0.01, 0.02, 0.03], [4, 16, 100])
     table = gp.simulate([10] * 12_000, around_zero)
     setup, rng = prepare(group_data(table["z"], table["group"]), gp.Model()), np.random.default_rng(1)
-    heights = [setup.climbed(rng).objectives[-1] for _ in range(12)]
-    found = setup.climbed(rng, highest_peaks(setup)[0]).objectives[-1]
+    heights = [setup.run_em(rng).objectives[-1] for _ in range(12)]
+    found = setup.run_em(rng, highest_modes(setup)[0]).objectives[-1]
     assert min(heights) + 3 < max(heights) < found + 1

@@ -11,7 +11,7 @@ from gatepipe.store import checkpoints
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoints, "CHECKPOINT_SECONDS", 0)
-    monkeypatch.setattr(Chain, "stride", 7)
+    monkeypatch.setattr(Chain, "sweeps_per_call", 7)
     rows = gp.simulate([5] * 40, gp.Parameters(pi1=0.5, pi2=0.4, weights=[1], means=[3]))
     data, gibbs = group_data(rows["z"], rows["group"]), gp.Gibbs(burn_in=20, draws=40, thin=2)
 

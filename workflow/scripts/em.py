@@ -1,5 +1,4 @@
 from gatepipe.fitting.em import maximize
-from gatepipe.fitting.first_use import share_compiling
 from gatepipe.fitting.point_scores import scores_at
 from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import EM
@@ -10,6 +9,5 @@ from gatepipe.store.fit_files import read_grouped, write_scores
 with running(snakemake) as job:
     data, signed = read_grouped(job.input.grouped)
     model, em = Model.from_dict(job.settings["model"] | {"signed": signed}), job.settings["em"]
-    share_compiling(len(data.z))
     parameters, diagnostics = maximize(prepare(data, model), EM(**em), job.settings["seed"])
     write_scores(job.output.em, scores_at(data, parameters, model), em=em, diagnostics=diagnostics.as_dict())

@@ -1,4 +1,3 @@
-from gatepipe.fitting.first_use import share_compiling
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.ingest.files.hashes import sha256_of
@@ -13,7 +12,6 @@ with running(snakemake) as job:
     data, signed = read_grouped(job.input.grouped)
     model, gibbs = Model.from_dict(job.settings["model"] | {"signed": signed}), Gibbs(**job.settings["gibbs"])
     seed, number = job.settings["seed"], int(snakemake.wildcards.chain)
-    share_compiling(len(data.z))
     chain = Chain(data, model, gibbs, seed, number - 1)
     sweeps = sweeps_done(chain, job.checkpoint, key=f"{job.key} {sha256_of(job.input.grouped)}")
     show_progress(f"{job.folder.name}, chain {number}", sweeps)

@@ -11,7 +11,9 @@ from gatepipe.fitting.kernels.vector_math import LOG_2, log, one_minus_exp2
 from gatepipe.model.data import Floats
 
 MAX_LOGIT = -math.log(EDGE)
+# On the log or logit scale, wider than most posteriors. A slice too wide costs only a few more shrinks.
 _SLICE_WIDTH = 6.0
+# By then the slice is narrower than a double can tell.
 _MAX_SHRINKS = 200
 
 

@@ -14,7 +14,7 @@ from gatepipe.fitting.kernels.curve import Curve, fill_curve, new_curve
 from gatepipe.fitting.kernels.jit import compiled, entry_point, summing
 from gatepipe.fitting.kernels.odds import softplus, standard_totals
 from gatepipe.fitting.kernels.problem import Blocks, Prior
-from gatepipe.fitting.kernels.recast import recast
+from gatepipe.fitting.kernels.split_merge import split_merge
 from gatepipe.fitting.kernels.surrogate import (
     CLUSTERING,
     LOG_NULL_SHARE,
@@ -36,56 +36,57 @@ class _Target(NamedTuple):
     by_feature: Floats
 
 
-class Path(NamedTuple):
-    """All that is random in a move. To hand a generator to compiled code takes as long as a short path."""
+class Trajectory(NamedTuple):
+    """All that is random in a move. To hand a generator to compiled code takes as long as a short one."""
 
-    leaps: int
-    steps: Floats  # a leap's length along each coordinate
+    steps: int  # of the leapfrog integrator
+    step_sizes: Floats  # by coordinate
     momentum: Floats
     total_weight: float
     uniforms: Floats  # a row for each move: one to choose components, and one to accept
 
 
 @entry_point
-def wander(
-    blocks: Blocks, surrogate: Surrogate, prior: Prior, state: Floats, path: Path
+def hmc_transition(
+    blocks: Blocks, surrogate: Surrogate, prior: Prior, state: Floats, trajectory: Trajectory
 ) -> tuple[float, bool]:
-    """Move the state reversibly under the surrogate. Returns the gain in that, and if the path was taken.
+    """Move the state reversibly under the surrogate. Returns the gain in that, and if HMC was accepted.
 
-    Just before and after the path a mean may flip across the null, which no path can do. The first move only
-    evaluates the state, and all others are recasts.
+    Just before and after the trajectory a mean may flip across the null, which HMC cannot do. The first move
+    only evaluates the state, and all others are split-merge moves.
     """
-    count, size, steps, momentum = prior.components, len(state), path.steps, path.momentum
+    leapfrog_steps, step_sizes, momentum, total_weight, uniforms = trajectory
+    count, size = prior.components, len(state)
     curve, by_feature = new_curve(len(surrogate.knots), prior), np.empty(len(surrogate.slope))
     trial, point, gradient = np.empty(size), np.empty(size), np.empty(size)
     target = _Target(blocks, surrogate, prior, curve, trial, np.empty(count), by_feature)
     gradient.fill(0.0)
 
     start = fit = density = np.nan
-    moved, total_weight, middle = False, path.total_weight, len(path.uniforms) // 2
-    for move in range(len(path.uniforms)):
-        leaps, energy = path.leaps if move == middle else 0, 0.0
+    moved, middle = False, len(uniforms) // 2
+    for move in range(len(uniforms)):
+        steps, energy = leapfrog_steps if move == middle else 0, 0.0
         for i in range(size):
             trial[i] = state[i]
-            energy += momentum[i] ** 2 / 2 if leaps else 0.0
+            energy += momentum[i] ** 2 / 2 if steps else 0.0
         if abs(move - middle) == 1:
-            trial[SCALARS + count + int(path.uniforms[move, 0] * count)] *= -1
-        elif move and not leaps:
-            energy = recast(trial, prior, path.uniforms[move, 0])
+            trial[SCALARS + count + int(uniforms[move, 0] * count)] *= -1
+        elif move and not steps:
+            energy = split_merge(trial, prior, uniforms[move, 0])
             if not math.isfinite(energy):
                 continue
         _to_point(target, point, total_weight)
-        for leap in range(leaps + 1):
+        for step in range(steps + 1):
             new_fit, log_prior, new_total = _evaluate(target, point, gradient)
-            kick = ((leap > 0) + (leap < leaps)) / 2
-            for i in range(size if leaps else 0):
-                momentum[i] += kick * steps[i] * gradient[i]
-                point[i] += steps[i] * momentum[i] if leap < leaps else 0.0
-        for i in range(size if leaps else 0):
+            kick = ((step > 0) + (step < steps)) / 2
+            for i in range(size if steps else 0):
+                momentum[i] += kick * step_sizes[i] * gradient[i]
+                point[i] += step_sizes[i] * momentum[i] if step < steps else 0.0
+        for i in range(size if steps else 0):
             energy -= momentum[i] ** 2 / 2
-        if move == 0 or math.log(path.uniforms[move, 1]) < new_fit + log_prior - density + energy:
+        if move == 0 or math.log(uniforms[move, 1]) < new_fit + log_prior - density + energy:
             fit, density, total_weight = new_fit, new_fit + log_prior, new_total
-            start, moved = fit if move == 0 else start, moved or leaps > 0
+            start, moved = fit if move == 0 else start, moved or steps > 0
             for i in range(size):
                 state[i] = trial[i]
     return fit - start, moved

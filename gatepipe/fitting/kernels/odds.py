@@ -14,6 +14,7 @@ from gatepipe.fitting.kernels.vector_math import LOG_2, MAX_EXPONENT, exp2, log,
 from gatepipe.model.data import Floats
 
 CAPPED_ODDS = 2.0**MAX_EXPONENT
+# Below the cap, with room for the sum of all terms.
 _RESCALED_EXPONENT = 800.0
 
 

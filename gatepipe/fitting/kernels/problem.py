@@ -13,6 +13,8 @@ BLOCK = 512
 EDGE = 1e-12
 # Mapping heavy tails to normal scores squeezes the effects together, to as little as this.
 _SQUEEZED_VARIANCE = 0.05
+# Rounded to two decimals, 0.4% of null z are 0. A share well above that is a pile.
+_PILE = 0.01
 
 
 class Blocks(NamedTuple):
@@ -86,11 +88,11 @@ def cut_into_blocks(data: GroupedData, *, pieces: bool) -> Blocks:
     )
 
 
-def flat_prior(data: GroupedData, model: Model) -> Prior:
+def kernel_prior(data: GroupedData, model: Model) -> Prior:
     priors = model.priors
     # Discrete tests pile up at z = 0. Anything narrower than N(0, 1) would settle on the pile:
     # a component would call it signal, and an empirical null would call everything else signal.
-    piled = not model.signed or np.mean(data.z == 0) >= 0.01
+    piled = not model.signed or np.mean(data.z == 0) >= _PILE
     min_variance = priors.min_variance if model.signed else max(priors.min_variance, 1.0)
     return Prior(
         int(model.components),

@@ -1,7 +1,7 @@
 """The half of a sweep that draws every group's and hypothesis's state, given the parameters.
 
 P_j = prod(1 + o) - 1 over a group's first j members rises by o_j (1 + P_{j-1}) at j, which is the weight
-of "j is the last non-null". So one uniform `reach` on (0, P) picks the last non-null exactly. Members
+of "j is the last non-null". So one uniform `threshold` on (0, P) picks the last non-null exactly. Members
 before it are drawn freely, and those after it are null.
 """
 
@@ -17,9 +17,10 @@ from gatepipe.fitting.kernels.problem import Blocks
 from gatepipe.fitting.kernels.vector_math import log, uniform
 from gatepipe.model.data import Floats, Ints
 
+# Past this, a group is drawn in log space, before its evidence can overflow.
 _HUGE_EVIDENCE = 1e250
 _NO_MEMBER = -1.0
-_OVERSHOOT = 8
+_OVERSHOOT = 8  # doubles in the widest vector
 _ONE = np.uint64(1)
 
 
@@ -43,7 +44,7 @@ class Scratch(NamedTuple):
     position: Floats
     evidence: Floats
     inverse_lambda: Floats
-    reach: Floats
+    threshold: Floats
 
 
 def new_sweep(blocks: Blocks, terms: int) -> Sweep:
@@ -81,10 +82,10 @@ def draw_blocks(blocks: Blocks, state: Floats, published: bool, sweep: Sweep, wo
         _accumulate_evidence(offsets, odds, work.before, work.after, work.evidence)
         for unit in range(len(classes)):
             work.inverse_lambda[unit] = sweep.inverse_lambdas[np.uint64(classes[unit])]
-        huge = _draw_units(key, unit_counter, work.evidence, work.inverse_lambda, work.reach, active)
+        huge = _draw_units(key, unit_counter, work.evidence, work.inverse_lambda, work.threshold, active)
         if block >= blocks.piece_offsets[0]:
             log_term = _log_huge(0, len(z), sweep, work) if huge else math.log(work.evidence[0])
-            work.reach[0] = np.inf if huge else work.reach[0]
+            work.threshold[0] = np.inf if huge else work.threshold[0]
         else:
             log_term = _sum_log_terms(len(classes), work.evidence, work.inverse_lambda, work.position)
             if huge:
@@ -93,8 +94,8 @@ def draw_blocks(blocks: Blocks, state: Floats, published: bool, sweep: Sweep, wo
 
         if published:
             for unit in range(len(classes)):
-                work.reach[unit] = np.inf if active[unit] else _NO_MEMBER
-        _spread(offsets, work.reach, work.position)
+                work.threshold[unit] = np.inf if active[unit] else _NO_MEMBER
+        _spread(offsets, work.threshold, work.position)
         _draw_positions(len(z), key, offsets[0], odds, work.before, work.after, work.position)
         if published:
             _force_as_published(offsets, key, spare_counter, active, odds, work.position)
@@ -122,7 +123,7 @@ def _draw_units(
     counter: int,
     evidence: Floats,
     inverse_lambda: Floats,
-    reach: Floats,
+    threshold: Floats,
     active: NDArray[np.uint8],
 ) -> int:
     """A draw on (0, P + 1 / lambda) falls below P with the chance that the unit is active."""
@@ -130,7 +131,7 @@ def _draw_units(
     for unit in range(len(active)):
         draw = uniform(key, counter + unit) * (evidence[unit] + inverse_lambda[unit])
         active[unit] = draw < evidence[unit]
-        reach[unit] = draw if draw < evidence[unit] else _NO_MEMBER
+        threshold[unit] = draw if draw < evidence[unit] else _NO_MEMBER
         huge += evidence[unit] > _HUGE_EVIDENCE
     return huge
 
@@ -154,7 +155,7 @@ def _draw_huge_groups(
             log_evidence = _log_huge(offsets[unit] - offsets[0], offsets[unit + 1] - offsets[0], sweep, work)
             log_odds = sweep.log_lambdas[classes[unit]] + log_evidence
             active[unit] = uniform(sweep.key[0], counter + unit) * (1 + math.exp(-log_odds)) < 1
-            work.reach[unit] = np.inf if active[unit] else _NO_MEMBER
+            work.threshold[unit] = np.inf if active[unit] else _NO_MEMBER
             total += softplus(log_odds)
     return total
 
@@ -189,11 +190,11 @@ def _spread(offsets: Ints, per_unit: Floats, per_member: Floats) -> None:
 def _draw_positions(
     count: int, key: np.uint64, counter: int, odds: Floats, before: Floats, after: Floats, position: Floats
 ) -> None:
-    """Turn each member's reach into a place among its summed odds. Past them all is null."""
+    """Turn each member's threshold into a place among its summed odds. Past them all is null."""
     for j in range(count):
-        reach = position[j]
-        draw = uniform(key, counter + j) * (odds[j] + (1.0 if reach >= after[j] else 0.0))
-        position[j] = draw if reach >= before[j] else np.inf
+        threshold = position[j]
+        draw = uniform(key, counter + j) * (odds[j] + (1.0 if threshold >= after[j] else 0.0))
+        position[j] = draw if threshold >= before[j] else np.inf
 
 
 @compiled

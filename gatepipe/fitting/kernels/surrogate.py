@@ -26,6 +26,7 @@ LOGIT_PI1, LOG_NULL_SHARE = -2, -1
 CLUSTERING, SHARE_WITHIN = -2, -1
 # The curve at a z is read off the polynomial through this many knots around it.
 _STENCIL = 6
+# Knots are 0.18 null sd apart at the null, a quarter of the narrowest default component, and spread past 4.
 _KNOT_SCALE, _KNOT_STEP = 4.0, 0.045
 
 

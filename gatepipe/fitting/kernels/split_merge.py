@@ -2,7 +2,7 @@
 
 A pair of components is its total weight, mean and variance, and a *split*: the second's share, and the gaps
 between their means and their variances. To merge a pair and give its split to a third component is a move
-that undoes itself, after Richardson and Green (1997). No path can make it, as a weight must pass through 0.
+that undoes itself, after Richardson and Green (1997). HMC cannot make it, as a weight must pass through 0.
 """
 
 import math
@@ -14,8 +14,8 @@ from gatepipe.model.data import Floats
 
 
 @compiled
-def recast(state: Floats, prior: Prior, uniform: float) -> float:
-    """Returns the log Jacobian in a path's coordinates, which is not finite if the move cannot be made."""
+def split_merge(state: Floats, prior: Prior, uniform: float) -> float:
+    """Returns the log Jacobian in HMC's coordinates, which is not finite if the move cannot be made."""
     count = prior.components
     choice = int(uniform * count**3)
     host, spare, other = choice % count, choice // count % count, choice // count**2
@@ -40,7 +40,7 @@ def recast(state: Floats, prior: Prior, uniform: float) -> float:
 
 @compiled
 def _log_scale(state: Floats, prior: Prior) -> float:
-    """The log of the components' volume for each unit of volume in a path's coordinates."""
+    """The log of the components' volume for each unit of volume in HMC's coordinates."""
     count, total = prior.components, 0.0
     for k in range(SCALARS, SCALARS + count):
         total += math.log(state[k]) + math.log(-math.expm1(prior.min_effect - abs(state[k + count])))
