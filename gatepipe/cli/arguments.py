@@ -11,8 +11,10 @@ from gatepipe import __version__
 from gatepipe.cli.bundle import presets, profiles
 from gatepipe.cli.terminal import ERROR_PREFIX, printable
 from gatepipe.model.spec import ALTERNATIVES, DEPENDENCE_CHOICES, PI2_CHOICES
+from gatepipe.options import HEADINGS, OPTIONS, flag, options_of
 from gatepipe.procedures.settings import ALPHA
 
+_REPEATABLE = [flag(name) for name, option in OPTIONS.items() if "array" in option.kind.types]
 _EXAMPLES = """\
 examples:
   gatepipe run                                     the simulated example
@@ -53,12 +55,12 @@ def split_at_dashes(argv: Sequence[str]) -> tuple[list[str], list[str]]:
 def _hint(word: str, argv: list[str], flags: list[str]) -> str:
     if not word.startswith("-"):
         before = [each for each in argv[: len(argv) - argv[::-1].index(word)] if each.startswith("-")]
-        if before and before[-1] in ("--group", "--id", "--keep", "--where", "--ungrouped"):
+        if before and before[-1] in _REPEATABLE:
             return f". Repeat {before[-1]} for each value, and put quotes around one with spaces"
         return ". Name the files together, and put a target such as study after --"
     name = "--" + word.partition("=")[0].strip("-").lower().replace("_", "-")
-    nearest = difflib.get_close_matches(name[2:], [flag[2:] for flag in flags], n=1, cutoff=0.7)
-    starts = sorted((flag[2:] for flag in flags if name.startswith(flag) or flag.startswith(name)), key=len)
+    nearest = difflib.get_close_matches(name[2:], [each[2:] for each in flags], n=1, cutoff=0.7)
+    starts = sorted((each[2:] for each in flags if name.startswith(each) or each.startswith(name)), key=len)
     likely = nearest or (starts[-1:] if len(name) > 3 else [])
     return (
         f". Did you mean --{likely[0]}? Snakemake's arguments go after --"
@@ -87,14 +89,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
         metavar="FILE",
         help="text (also compressed), xlsx, Parquet, RData or RDS; several are one dataset",
     )
-    for add_flags in (
-        _add_columns,
-        _add_grouping,
-        _add_file_options,
-        _add_analysis,
-        _add_report,
-        _add_running,
-    ):
+    for add_flags in (_add_reading, _add_analysis, _add_report, _add_running):
         add_flags(run)
     init = commands.add_parser(
         "init",
@@ -105,47 +100,13 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     return parser, re.findall(r"(?m)(?:^  |, )(--[\w-]+)", run.format_help())
 
 
-def _add_columns(run: argparse.ArgumentParser) -> None:
-    add = run.add_argument_group(
-        "columns", "A known tool's output needs none. Else name the groups and one statistic."
-    ).add_argument
-    add("--group", action="append", metavar="COL", help="repeat for a group made of several columns")
-    add("--id", action="append", metavar="COL", help="names each hypothesis; may be repeated")
-    add("--z", metavar="COL", help="z-scores")
-    add("--t", metavar="COL", help="t statistics, with --df")
-    add("--df", metavar="COL|N", help="degrees of freedom, for --t, --chi2 or --estimate")
-    add("--estimate", metavar="COL", help="estimates, with --se or with --lower and --upper")
-    add("--se", metavar="COL", help="standard errors")
-    add("--p", metavar="COL", help="two-sided p-values")
-    add("--neg-log10-p", metavar="COL", help="-log10 of two-sided p-values")
-    add("--chi2", metavar="COL", help="chi-square statistics, with --df")
-    add("--sign", metavar="COL", help="the direction of each effect, for --p, --neg-log10-p or --chi2")
-    add("--ratio", metavar="COL", help="an odds ratio or fold change, in place of --sign or --estimate")
-    add("--lower", metavar="COL", help="the lower end of a confidence interval")
-    add("--upper", metavar="COL", help="its upper end")
-    add("--confidence", type=float, metavar="C", help="its level (default: 0.95)")
-    add("--where", action="append", metavar="COL=VALUE", help="test only these rows; may be repeated")
-    add("--keep", action="append", metavar="COL|all", help="carry a column into the results; may be repeated")
-    add("--control", metavar="COL", help="marks rows known to be null (1 or TRUE), to learn the null from")
-
-
-def _add_grouping(run: argparse.ArgumentParser) -> None:
-    add = run.add_argument_group("groups that are not in the file").add_argument
-    add("--window", type=int, metavar="N", help="windows of N bases")
-    add("--regions", metavar="FILE", help="the regions of a BED file, or the genes of a GTF file")
-    add("--chrom", metavar="COL", help="each row's chromosome, for --window, --regions or the genome plot")
-    add("--pos", metavar="COL", help="its position, from 1")
-    add("--group-map", metavar="FILE", help="a table of id and group")
-    add("--ungrouped", action="append", metavar="LABEL", help="makes each row with this label a group of one")
-
-
-def _add_file_options(run: argparse.ArgumentParser) -> None:
-    add = run.add_argument_group("file format", "Detected unless given.").add_argument
-    add("--sheet", metavar="NAME|N", help="a workbook's sheet, by name or by position from 1")
-    add("--encoding", metavar="NAME", help="such as utf-8, utf-16 or cp1252")
-    add("--delimiter", metavar="MARK", help="one mark, or tab, comma, semicolon, pipe or whitespace")
-    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--r-object", metavar="NAME", help="the object to read from an RData file")
+def _add_reading(run: argparse.ArgumentParser) -> None:
+    for heading, options in HEADINGS.items():
+        add = run.add_argument_group(heading, options.__doc__).add_argument
+        for name, option in options_of(options).items():
+            kind = option.kind
+            action = "append" if "array" in kind.types else "store"
+            add(flag(name), action=action, type=kind.parse, metavar=kind.placeholder, help=option.help)
 
 
 def _add_analysis(run: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from dataclasses import fields
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,12 @@ import yaml
 from gatepipe.cli.bundle import find_config
 from gatepipe.cli.passthrough import Passthrough
 from gatepipe.config.paths import RESERVED_NAMES
-from gatepipe.config.settings import EXAMPLE
-from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.config.settings import EXAMPLE, merged
 from gatepipe.model.messages import InputError
+from gatepipe.options import OPTIONS, SECTIONS, flag
 
 Config = dict[str, Any]
 
-_COLUMN_FLAGS = [field.name for field in fields(Columns)]
-_FILE_FLAGS = [field.name for field in fields(FileOptions)]
 _YAML_FIXES = {
     "'\\t'": "Indent with spaces, not tabs.",
     "escape": "Put a path with backslashes in single quotes.",
@@ -61,25 +59,15 @@ def _yaml_problem(error: yaml.YAMLError) -> str:
     return f"Line {error.problem_mark.line + 1}: {problem}{context}.\n{fix}"
 
 
-def merged(*layers: Config) -> Config:
-    """Later layers win, section by section, as in Snakemake."""
-    result: Config = {}
-    for layer in layers:
-        for key, value in layer.items():
-            both = isinstance(value, dict) and isinstance(result.get(key), dict)
-            result[key] = merged(result[key], value) if both else value
-    return result
-
-
 def with_flags(config: Config, arguments: Namespace) -> Config:
     flags = _given(arguments, ["alpha", "eta", "max_lfdr", "seed", "title", "note"])
     if arguments.out is not None:
         flags["outdir"] = arguments.out
     if arguments.file:
         flags["datasets"] = [_dataset(arguments)]
-    elif stray := _given(arguments, ["name", *_COLUMN_FLAGS, *_FILE_FLAGS]):
-        flag = "--" + next(iter(stray)).replace("_", "-")
-        raise InputError(f"{flag} describes a file, but none is named. Write: gatepipe run FILE {flag} ...")
+    elif stray := _given(arguments, ["name", *OPTIONS]):
+        first = flag(next(iter(stray)))
+        raise InputError(f"{first} describes a file, but none is named. Write: gatepipe run FILE {first} ...")
     config = merged(config, flags)
 
     if model := _given(arguments, ["alternative", "null_model", "dependence", "pi2"]):
@@ -93,7 +81,7 @@ def with_flags(config: Config, arguments: Namespace) -> Config:
     return config
 
 
-def _given(arguments: Namespace, names: list[str]) -> Config:
+def _given(arguments: Namespace, names: Iterable[str]) -> Config:
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 
@@ -104,9 +92,9 @@ def _dataset(arguments: Namespace) -> Config:
     columns = {
         # One column is spelt as it would be in a config, so that the two share their results.
         role: value[0] if isinstance(value, list) and len(value) == 1 else value
-        for role, value in _given(arguments, _COLUMN_FLAGS).items()
+        for role, value in _given(arguments, SECTIONS["columns"]).items()
     }
-    sections = {"columns": columns, "file": _given(arguments, _FILE_FLAGS)}
+    sections = {"columns": columns, "file": _given(arguments, SECTIONS["file"])}
     name = _name_after(arguments.file) if arguments.name is None else arguments.name
     return {"name": name, "source": source} | {key: value for key, value in sections.items() if value}
 

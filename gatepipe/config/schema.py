@@ -15,6 +15,7 @@ from referencing import Registry, Resource
 from gatepipe.config.paths import bundle_root
 from gatepipe.model.checks import suggestion
 from gatepipe.model.messages import InputError
+from gatepipe.options import SECTIONS
 
 _TYPE_WORDS = {
     "array": "a list",
@@ -32,7 +33,11 @@ def schemas() -> dict[str, dict[str, Any]]:
     """Every schema, by file name."""
     files = (bundle_root() / "workflow" / "schemas").glob("*.schema.yaml")
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    return {file.name: yaml.load(file.read_bytes(), loader) for file in files}
+    found = {file.name: yaml.load(file.read_bytes(), loader) for file in files}
+    for section, options in SECTIONS.items():
+        keys = {name: {"type": list(option.kind.types)} for name, option in options.items()}
+        found["config.schema.yaml"]["$defs"][section] |= {"additionalProperties": False, "properties": keys}
+    return found
 
 
 def checked(raw: dict[str, Any]) -> dict[str, Any]:

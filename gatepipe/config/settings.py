@@ -43,10 +43,16 @@ class DatasetSettings:
         return [] if self.source == EXAMPLE or _is_url(self.source) else [_as_path(self.source)]
 
     @property
+    def side_files(self) -> dict[str, Path]:
+        return {role: _as_path(str(path)) for role, path in self.columns.side_files.items()}
+
+    @property
     def files(self) -> list[Path]:
-        """Those, and then any file of regions or map."""
-        groups = self.columns.regions or self.columns.group_map
-        return self.paths + ([_as_path(str(groups))] if groups else [])
+        return [*self.paths, *self.side_files.values()]
+
+    @property
+    def without_annotations(self) -> "DatasetSettings":
+        return replace(self, columns=self.columns.without_annotations)
 
 
 @dataclass(frozen=True)
@@ -145,8 +151,8 @@ def _dataset(entry: dict[str, Any], config: dict[str, Any]) -> DatasetSettings:
     if isinstance(source, str) and _is_url(source) and "sha256" not in entry:
         raise InputError("The source is a URL, whose content may change. Add the file's sha256.")
     columns = Columns(**entry.get("columns", EXAMPLE_COLUMNS if source == EXAMPLE else {}))
-    model = Model.from_dict(_merged(config.get("model", {}), entry.get("model", {})))
-    gibbs = Gibbs(**_merged(config.get("gibbs", {}), entry.get("gibbs", {})))
+    model = Model.from_dict(merged(config.get("model", {}), entry.get("model", {})))
+    gibbs = Gibbs(**merged(config.get("gibbs", {}), entry.get("gibbs", {})))
     if columns.control:
         check_null_for_controls(model)
     return DatasetSettings(
@@ -198,12 +204,14 @@ def _within(section: str) -> Iterator[None]:
         raise InputError(f"In {section}: {error}") from None
 
 
-def _merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
-    merged = {**base, **override}
-    for key, value in override.items():
-        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
-            merged[key] = _merged(base[key], value)
-    return merged
+def merged(*layers: dict[str, Any]) -> dict[str, Any]:
+    """Later layers win, section by section, as in Snakemake."""
+    result: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            both = isinstance(value, dict) and isinstance(result.get(key), dict)
+            result[key] = merged(result[key], value) if both else value
+    return result
 
 
 def _model_section(model: Model) -> dict[str, Any]:

@@ -4,16 +4,27 @@ Standard library only, because the Snakefile imports this module on every invoca
 """
 
 import io
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from numbers import Integral, Real
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from gatepipe.model.messages import InputError
+from gatepipe.options import (
+    COLUMN,
+    COLUMNS,
+    OPTIONS,
+    SECTIONS,
+    SIDE_FILE,
+    STATISTICS,
+    UNSIGNED,
+    ColumnOptions,
+    File,
+    FormatOptions,
+    GroupOptions,
+    as_list,
+    flag,
+)
 
-STATISTICS = ("z", "t", "estimate", "p", "neg_log10_p", "chi2")
-_UNSIGNED = ("p", "neg_log10_p", "chi2")
 _GROUP_MAKERS = ("window", "regions", "group_map")
 WHITESPACE = " "
 _DELIMITER_NAMES = {
@@ -29,43 +40,27 @@ _DELIMITER_NAMES = {
 
 def option(name: str) -> str:
     """Spell an option for Python, command-line and config users at once."""
-    section = "file" if name in {field.name for field in fields(FileOptions)} else "columns"
-    return f"`{name}` (--{name.replace('_', '-')}, or {section}: {{{name}: ...}} in a config)"
+    section = "file" if name in SECTIONS["file"] else "columns"
+    return f"`{name}` ({flag(name)}, or {section}: {{{name}: ...}} in a config)"
 
 
 @dataclass(frozen=True)
-class Columns:
+class Columns(GroupOptions, ColumnOptions):
     """The columns that hold the groups, the ids and one form of test statistic."""
 
-    group: str | Sequence[str] | None = None
-    id: str | Sequence[str] | None = None
-    z: str | None = None
-    t: str | None = None
-    df: str | float | None = None
-    estimate: str | None = None
-    se: str | None = None
-    p: str | None = None
-    neg_log10_p: str | None = None
-    sign: str | None = None
-    control: str | None = None
-    ratio: str | None = None
-    lower: str | None = None
-    upper: str | None = None
-    confidence: float | None = None
-    chi2: str | None = None
-    where: str | Sequence[str] | Mapping[str, Any] | None = None
-    chrom: str | None = None
-    pos: str | None = None
-    window: int | None = None
-    regions: str | os.PathLike[str] | None = None
-    group_map: str | os.PathLike[str] | None = None
-    ungrouped: str | Sequence[str] | None = None
-    keep: str | Sequence[str] | None = None
-
     def __post_init__(self) -> None:
-        self._check_names()
-        self._check_values()
+        _check_kinds(self)
         self._check_combination()
+
+    @property
+    def side_files(self) -> dict[str, File]:
+        """The files beside the source, by the option that names each."""
+        return {role: path for role, path in _given(self).items() if OPTIONS[role].kind is SIDE_FILE}
+
+    @property
+    def without_annotations(self) -> Self:
+        """Just the options that can change a z or a group, and so the fit."""
+        return replace(self, keep=None)
 
     @property
     def group_names(self) -> tuple[str, ...]:
@@ -92,7 +87,7 @@ class Columns:
     def conditions(self) -> dict[str, tuple[str, ...]]:
         """`where`, as the values that each column may have."""
         if isinstance(self.where, Mapping):
-            return {str(name): tuple(map(str, _as_list(values))) for name, values in self.where.items()}
+            return {str(name): tuple(map(str, as_list(values))) for name, values in self.where.items()}
         found: dict[str, tuple[str, ...]] = {}
         for name, _, value in (text.partition("=") for text in _as_names(self.where)):
             found[name.strip()] = (*found.get(name.strip(), ()), value.removeprefix("=").strip())
@@ -114,7 +109,7 @@ class Columns:
     @property
     def signed(self) -> bool:
         """Whether the columns give each effect's direction."""
-        return self.statistic not in _UNSIGNED or bool(self.sign or self.ratio)
+        return self.statistic not in UNSIGNED or bool(self.sign or self.ratio)
 
     @property
     def fixed_df(self) -> float | None:
@@ -138,68 +133,22 @@ class Columns:
     @property
     def wanted(self) -> dict[str, str]:
         """Every column to read, with the option that asks for it."""
+        named = {
+            name: role
+            for role, names in _given(self).items()
+            if OPTIONS[role].kind in (COLUMN, COLUMNS) and role not in ("keep", "group", *self.number_names)
+            for name in _as_names(names)
+        }
         return (
             dict.fromkeys(self.keep_names, "keep")
             | dict.fromkeys(self.conditions, "where")
-            | {name: role for role in ("chrom", "pos") if (name := getattr(self, role))}
-            | dict.fromkeys(self.id_names, "id")
+            | named
             | dict.fromkeys(self.group_names, "group")
-            | dict.fromkeys(_as_names(self.control), "control")
             | {name: role for role, name in self.number_names.items()}
         )
 
-    def _check_names(self) -> None:
-        for role in (
-            "group",
-            "id",
-            "keep",
-            *STATISTICS,
-            "se",
-            "sign",
-            "control",
-            "ratio",
-            "lower",
-            "upper",
-            "chrom",
-            "pos",
-        ):
-            value = getattr(self, role)
-            several = role in ("group", "id", "keep")
-            names = value if several and isinstance(value, list | tuple) else [value]
-            if value is not None and not (names and all(map(_is_name, names))):
-                raise InputError(
-                    f"{option(role)} must be a column name{' or a list of them' if several else ''}, "
-                    f"not {value!r}. Put a name that looks like a number in quotes."
-                )
-        is_number = isinstance(self.df, Real) and not isinstance(self.df, bool)
-        if not (self.df is None or is_number or _is_name(self.df)) or (
-            self.fixed_df is not None and not self.fixed_df > 0
-        ):
-            raise InputError(f"{option('df')} must be a column name or a number above 0, not {self.df!r}.")
-
-    def _check_values(self) -> None:
-        def refuse_unless(sound: bool, role: str, expected: str) -> None:
-            if getattr(self, role) is not None and not sound:
-                raise InputError(f"{option(role)} must be {expected}, not {getattr(self, role)!r}.")
-
-        whole = isinstance(self.window, Integral) and not isinstance(self.window, bool)
-        refuse_unless(whole and int(self.window or 0) > 0, "window", "a whole number of bases above 0")
-        level = self.confidence
-        refuse_unless(isinstance(level, float) and 0 < level < 1, "confidence", "a share such as 0.95")
-        for role in ("regions", "group_map"):
-            refuse_unless(isinstance(getattr(self, role), str | os.PathLike), role, "a file's path")
-        labels = _as_list(self.ungrouped)
-        refuse_unless(
-            all(isinstance(label, str) for label in labels), "ungrouped", "a label or a list of them"
-        )
-        texts = [] if isinstance(self.where, Mapping) else _as_list(self.where)
-        sound = all(
-            isinstance(text, str) and "=" in text and _is_name(text.partition("=")[0]) for text in texts
-        )
-        refuse_unless(sound, "where", "like COLUMN=VALUE")
-
     def _check_combination(self) -> None:
-        given = {field.name for field in fields(self) if getattr(self, field.name) is not None}
+        given = set(_given(self))
         statistics = [role for role in STATISTICS if role in given]
         if len(statistics) > 1:
             raise InputError(
@@ -211,26 +160,14 @@ class Columns:
                 raise InputError(f"{' and '.join(map(option, clash))} do not go together. Leave one out.")
         if self.group_map and len(_as_names(self.group)) > 1:
             raise InputError(f"With a map, {option('group')} names one column of the map. Give it once.")
-        partners = [
-            ("t", "df"),
-            ("chi2", "df"),
-            ("estimate", "se", "lower"),
-            ("ratio", *_UNSIGNED, "se", "lower"),
-            ("se", "estimate", "ratio"),
-            ("lower", "upper"),
-            ("upper", "lower"),
-            ("lower", "estimate", "ratio"),
-            ("confidence", "lower"),
-            ("df", "t", "estimate", "chi2", "se", "lower"),
-            ("sign", *_UNSIGNED),
-        ]
-        for role, *needed in partners:
-            if role in given and given.isdisjoint(needed):
+        partners = [(role, OPTIONS[role].needs) for role in _given(self)] + [("lower", ("estimate", "ratio"))]
+        for role, needed in partners:
+            if role in given and needed and given.isdisjoint(needed):
                 raise InputError(
                     f"{option(role)} works only together with {' or '.join(map(option, needed))}. "
                     f"Add that, or leave `{role}` out."
                 )
-        if self.statistic in _UNSIGNED and (spare := given & {"se", "lower"}):
+        if self.statistic in UNSIGNED and (spare := given & {"se", "lower"}):
             raise InputError(f"{option(self.statistic)} needs no `{spare.pop()}`. Leave one of them out.")
         names = list(self.number_names.values())
         if len(set(names)) < len(names):
@@ -240,24 +177,11 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class FileOptions:
+class FileOptions(FormatOptions):
     """Answers to what a file leaves open. Each is detected where it is None."""
 
-    sheet: str | int | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    r_object: str | None = None
-
     def __post_init__(self) -> None:
-        if self.sheet is not None and not (_is_name(self.sheet) or type(self.sheet) is int):
-            raise InputError(
-                f"{option('sheet')} must be a sheet's name or its position from 1, not {self.sheet!r}."
-            )
-        if self.r_object is not None and not _is_name(self.r_object):
-            raise InputError(f"{option('r_object')} must be an R object's name, not {self.r_object!r}.")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"{option('decimal')} must be '.' or ',', not {self.decimal!r}.")
+        _check_kinds(self)
         if self.delimiter is not None and not _is_separator(self.separator):
             raise InputError(
                 f"{option('delimiter')} must be one punctuation mark, or one of tab, comma, semicolon, "
@@ -279,12 +203,14 @@ def _as_names(value: str | Sequence[str] | None) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else tuple(value or ())
 
 
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | set) else [value]
+def _given(options: Columns | FileOptions) -> dict[str, Any]:
+    return {name: value for name in OPTIONS if (value := getattr(options, name, None)) is not None}
 
 
-def _is_name(value: object) -> bool:
-    return isinstance(value, str) and bool(value.strip())
+def _check_kinds(options: Columns | FileOptions) -> None:
+    for name, value in _given(options).items():
+        if not OPTIONS[name].kind.accepts(value):
+            raise InputError(f"{option(name)} must be {OPTIONS[name].kind.expected}, not {value!r}.")
 
 
 def _is_separator(value: object) -> bool:

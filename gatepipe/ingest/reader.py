@@ -20,12 +20,11 @@ from gatepipe.ingest.files.tables import frame_table, joined, read_table
 from gatepipe.ingest.tools.recognition import Chosen, chooser
 from gatepipe.ingest.tools.suggestion import suggested_flags
 from gatepipe.model.messages import InputError
+from gatepipe.options import SECTIONS, File, Names, as_list, flag
 
 if TYPE_CHECKING:
     from gatepipe.ingest.dataset import Dataset
 
-File = str | os.PathLike[str]
-Names = str | Sequence[str] | None
 _FILES_AT_ONCE = 2
 
 
@@ -123,8 +122,8 @@ def read(
     # SciPy is slow to import, and `check_columns` can do without it.
     from gatepipe.ingest.interpretation import interpret
 
-    options = FileOptions(sheet, encoding, delimiter, decimal, r_object)
-    columns = Columns(**{name: given[name] for name in Columns.__dataclass_fields__})
+    options = FileOptions(**{name: given[name] for name in SECTIONS["file"]})
+    columns = Columns(**{name: given[name] for name in SECTIONS["columns"]})
     if isinstance(path, pd.DataFrame):
         table = _table(path, columns, options)
         return interpret(table, options, path.index, partial(_every_column, path, table.header, options))
@@ -202,9 +201,8 @@ def _advice(
             return f"gatepipe.read(frame, {', '.join(f'{role}={name!r}' for role, name in flags.items())})"
         words = ["gatepipe", "run", str(source)]
         for role, names in flags.items():
-            for name in names if isinstance(names, list | tuple) else [str(names)]:
-                flag = f"--{role.replace('_', '-')}"
-                words += [f"{flag}={name}"] if name.startswith("-") else [flag, name]
+            for name in map(str, as_list(names)):
+                words += [f"{flag(role)}={name}"] if name.startswith("-") else [flag(role), name]
         return shlex.join(words)
 
     given = {role: value for role, value in (vars(columns) | vars(options)).items() if value is not None}

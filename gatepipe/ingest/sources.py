@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gatepipe.ingest.files.download import fetch
 from gatepipe.ingest.files.formats import check_is_file
-from gatepipe.ingest.files.hashes import combined, sha256_of
+from gatepipe.ingest.files.hashes import sha256_of
 from gatepipe.model.example import example
 from gatepipe.model.messages import InputError
 
@@ -20,8 +20,8 @@ def made_or_fetched(source: str, pinned: str, data_dir: str | None, downloads: P
 
 
 @contextmanager
-def hashed(paths: list[Path], pinned: str | None) -> Iterator[str]:
-    """The sha256 of the files, which must stay the same until the block ends."""
+def hashed(paths: list[Path], pinned: str | None) -> Iterator[list[str]]:
+    """The sha256 of each file, which must stay the same until the block ends. The first may be pinned."""
     for path in paths:
         try:
             check_is_file(path)
@@ -33,7 +33,7 @@ def hashed(paths: list[Path], pinned: str | None) -> Iterator[str]:
             f"{paths[0]} is not the expected file: its sha256 is {found[0]}, not {pinned}. "
             "Restore the file, or correct `sha256` if the change is intended."
         )
-    yield combined(found)
+    yield found
     for path, time, sha256 in zip(paths, written, found, strict=True):
         if path.stat().st_ctime_ns != time and sha256_of(path) != sha256:
             raise InputError(f"{path} changed while it was read. Run again once it is saved.")

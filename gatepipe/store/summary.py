@@ -15,7 +15,7 @@ from gatepipe.store.versions import FORMAT_VERSION
 _LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "numba", "pyarrow", "matplotlib")
 
 
-def write_summary(path: Path, result: Result, sha256: str, config: dict[str, Any]) -> None:
+def write_summary(path: Path, result: Result, hashes: dict[str, Any], config: dict[str, Any]) -> None:
     gibbs = asdict(result.fit.method) | ({"thin": "auto"} if config["gibbs"]["thin"] == "auto" else {})
     used = {"seed": result.fit.seed, "gibbs": gibbs, **asdict(result.levels)}
     if changed := [key for key, value in used.items() if config[key] != value]:
@@ -25,7 +25,7 @@ def write_summary(path: Path, result: Result, sha256: str, config: dict[str, Any
         )
     versions = {"gatepipe": __version__, "python": platform.python_version()}
     provenance = {
-        "input": {"source": config["datasets"][0]["source"], "sha256": sha256},
+        "input": {"source": config["datasets"][0]["source"], **hashes},
         "settings": config,
         "seed": config["seed"],
         "versions": versions | {library: metadata.version(library) for library in _LIBRARIES},

@@ -1,7 +1,11 @@
+import inspect
+
 import pytest
 
+import gatepipe as gp
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.model.messages import InputError
+from gatepipe.options import OPTIONS
 
 
 @pytest.mark.parametrize(
@@ -25,3 +29,7 @@ from gatepipe.model.messages import InputError
 def test_a_bad_option_is_named(settings, given, message):
     with pytest.raises(InputError, match=message):
         settings(**given)
+
+
+def test_every_option_is_an_argument_of_read():
+    assert set(inspect.signature(gp.read).parameters) == {"path", *OPTIONS}

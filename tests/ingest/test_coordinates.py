@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from gatepipe.ingest.reader import read
-from gatepipe.store.dataset_files import write_dataset
-from gatepipe.store.frames import read_frame
+from gatepipe.store.dataset_files import read_dataset, write_rows, write_tests
 
 TABLE = pd.DataFrame(
     {
@@ -48,7 +47,8 @@ def test_what_cannot_be_drawn_is_not_refused():
 def test_both_are_stored_with_the_rows(tmp_path):
     dataset = read(TABLE, p="p", sign="b", chrom="c", pos="bp")
     files = SimpleNamespace(**{name: tmp_path / name for name in ("rows", "grouped", "counts")})
-    write_dataset(files, dataset, "", [])
-    rows = read_frame(files.rows)[0]
-    pd.testing.assert_frame_equal(rows[["chrom", "pos"]], dataset.positions)
-    assert rows["effect:b"].equals(dataset.effects)
+    write_tests(files, dataset, [])
+    write_rows(files, dataset, {})
+    stored = read_dataset(files)[0]
+    pd.testing.assert_frame_equal(stored.positions, dataset.positions)
+    pd.testing.assert_series_equal(stored.effects, dataset.effects)

@@ -6,6 +6,9 @@ import time
 
 import pytest
 
+from gatepipe.ingest.files.hashes import sha256_of
+from gatepipe.store.frames import read_frame_header
+
 PAGES = ["tables", "workbook", "figures", "draft", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
 GUARDING = ["guard", "fit_figures", *DECISIONS]
@@ -109,6 +112,34 @@ def test_a_title_and_a_note_rerun_only_the_report(project):
         "<time",
     ):
         assert text in page
+
+
+def test_a_kept_column_reruns_no_fit_even_if_files_are_judged_by_date(project, finished):
+    by_date = ["--max-checksum-file-size", "1"]
+    project.config["datasets"][0]["columns"] = {"keep": "group"}
+    planned = project.planned(*by_date)
+    assert "annotate a" in planned and "report a" in planned
+    assert not {job.split()[0] for job in planned} & {"ingest", "gibbs_chain", "converge", "score", "em"}
+
+    project.run("results/a/summary.json", *by_date)
+    before, after = (each.tables("a")[0].splitlines() for each in (finished, project))
+    assert after[0] == before[0] + b"\tgroup_input"
+    assert all(new.startswith(old) for old, new in zip(before, after, strict=True))
+    assert project.planned("results/a/summary.json", *by_date) == []
+
+    del project.config["datasets"][0]["columns"]
+    assert "tables a" in project.planned() and "gibbs_chain a 1" not in project.planned()
+
+
+def test_a_map_is_an_input_with_its_own_hash(unstarted):
+    (unstarted.folder / "a.csv").write_text("id,z\nx,1\ny,2\n")
+    (unstarted.folder / "map.csv").write_text("x,g\ny,g\n")
+    unstarted.config["datasets"][0]["columns"] = {"group_map": "map.csv"}
+    unstarted.run(rows := "results/a/work/rows.parquet")
+    assert read_frame_header(unstarted.folder / rows)["files"] == [
+        {"role": role, "path": path, "sha256": sha256_of(unstarted.folder / path)}
+        for role, path in [("source", "a.csv"), ("group_map", "map.csv")]
+    ]
 
 
 def test_one_datasets_prior_leaves_the_other_alone(project):

@@ -140,22 +140,15 @@ def threads_for_rows(wildcards):
     return estimates.threads_for(rows_in(wildcards))
 
 
-def users_files(wildcards):
-    files = list(map(str, GATEPIPE.datasets[wildcards.name].files))
-    return [] if re.search(PATTERN_MARKS, "".join(files)) else files
-
-
 def located(paths):
     """The user's files, which a module's prefix may have moved as it did the results."""
     moved = [Path(str(folder_of()).removesuffix(str(GATEPIPE.outdir)), path) for path in paths]
     return moved if all(map(os.path.exists, moved)) else paths
 
 
-def file_hashes(wildcards):
+def file_hashes(dataset):
     """Snakemake itself sees no change in a file that keeps its date, or gets an older one."""
-    return [
-        cached_sha256(path, SCRATCH / "hashes") for path in located(GATEPIPE.datasets[wildcards.name].files)
-    ]
+    return [cached_sha256(path, SCRATCH / "hashes") for path in located(dataset.files)]
 
 
 def checked_stamp(wildcards):
@@ -215,7 +208,7 @@ def steps_digest(wildcards, levels):
     scripts = ["ingest", "gibbs_chain", "converge", "score", "em", "guard"] + ["decide"] * levels
     settings = GATEPIPE.config_of(wildcards.name).items()
     settings = {key: value for key, value in settings if levels or key not in asdict(GATEPIPE.levels)}
-    return digest([settings, file_hashes(wildcards), list(map(code_digest, scripts))])
+    return digest([settings, file_hashes(GATEPIPE.datasets[wildcards.name]), list(map(code_digest, scripts))])
 
 
 def study_digest(wildcards):

@@ -1,4 +1,36 @@
 # From the user's files to grouped z-scores.
+# A job that runs again takes all that follow it along. So `ingest`, which the chains follow, is told only what
+# decides a z or a group. If more is asked for, such as columns to keep, `annotate` reads the rows again.
+
+from gatepipe.config.shares import reading_share
+
+(TESTED_ROWS,) = outdir_files("{name}/work/rows.parquet")
+
+
+def dataset_in_full(wildcards):
+    return GATEPIPE.datasets[wildcards.name]
+
+
+def dataset_to_test(wildcards):
+    return dataset_in_full(wildcards).without_annotations
+
+
+def users_files(part, place=list):
+    def files(wildcards):
+        names = list(map(str, part(wildcards).files))
+        return [] if re.search(PATTERN_MARKS, "".join(names)) else place(names)
+
+    return files
+
+
+def how_to_read(part):
+    return lambda wildcards: reading_share(part(wildcards)) | {"contents": file_hashes(part(wildcards))}
+
+
+def rows_file(wildcards):
+    """For a rule that reads more of the rows than their z and groups."""
+    folder = "work" if dataset_in_full(wildcards) == dataset_to_test(wildcards) else "work/annotated"
+    return outdir_files(f"{wildcards.name}/{folder}/rows.parquet")[0]
 
 
 rule origin:
@@ -15,7 +47,7 @@ rule origin:
 rule ingest:
     """Read the source into grouped z-scores."""
     input:
-        files=users_files,
+        files=users_files(dataset_to_test),
         origin=outdir_files("{name}/work/origin"),
     output:
         rows=in_outdir("{name}/work/rows.parquet"),
@@ -30,8 +62,8 @@ rule ingest:
     resources:
         **sized_for("ingest"),
     params:
-        settings=depends_on("source", "sha256", "columns", "file"),
-        contents=file_hashes,
+        settings=depends_on(),
+        reading=how_to_read(dataset_to_test),
         code=code_digest("ingest"),
     script:
         "../scripts/ingest.py"
@@ -40,7 +72,7 @@ rule ingest:
 # For a source that is neither under a module's prefix nor in the default storage.
 use rule ingest as ingest_local with:
     input:
-        files=lambda wildcards: local(users_files(wildcards)),
+        files=users_files(dataset_to_test, local),
         origin=outdir_files("{name}/work/origin"),
 
 
@@ -51,7 +83,38 @@ use rule ingest as ingest_missing with:
     localrule: True
 
 
+# Read the rows with all that was asked for.
+use rule ingest as annotate with:
+    input:
+        files=users_files(dataset_in_full),
+        tested=TESTED_ROWS,
+    output:
+        rows=in_outdir("{name}/work/annotated/rows.parquet"),
+    log:
+        in_outdir("{name}/logs/annotate.log"),
+    benchmark:
+        in_outdir("{name}/logs/annotate.benchmark.tsv")
+    # Before the chains, so that a misspelt column is told of at once.
+    priority: 2
+    params:
+        reading=how_to_read(dataset_in_full),
+
+
+use rule annotate as annotate_local with:
+    input:
+        files=users_files(dataset_in_full, local),
+        tested=TESTED_ROWS,
+
+
+use rule annotate as annotate_missing with:
+    input:
+        files=[],
+        tested=TESTED_ROWS,
+    localrule: True
+
+
 ruleorder: ingest > ingest_local > ingest_missing
+ruleorder: annotate > annotate_local > annotate_missing
 
 
 # As `rules.ingest.output.grouped`, it could be made by that rule alone.

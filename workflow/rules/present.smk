@@ -14,7 +14,7 @@ RESULT_PARTS = {
     "gate2": "{name}/work/gate2.npz",
     "competitors": "{name}/work/competitors.npz",
 }
-ONE_RESULT = {part: outdir_files(path)[0] for part, path in RESULT_PARTS.items()}
+ONE_RESULT = {part: outdir_files(path)[0] for part, path in RESULT_PARTS.items()} | {"rows": rows_file}
 (SUMMARY,) = outdir_files("{name}/summary.json")
 
 

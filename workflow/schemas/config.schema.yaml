@@ -38,10 +38,6 @@ $defs:
     type: string
     pattern: "^[0-9a-fA-F]{64}$"
 
-  names:
-    type: [string, array]
-    items: {type: string}
-
   beta:
     type: array
     items: {type: number}
@@ -61,44 +57,9 @@ $defs:
       model: {$ref: "#/$defs/model"}
       gibbs: {$ref: "#/$defs/gibbs"}
 
-  columns:
-    type: object
-    additionalProperties: false
-    properties:
-      group: {$ref: "#/$defs/names"}
-      id: {$ref: "#/$defs/names"}
-      z: {type: string}
-      t: {type: string}
-      df: {type: [string, number]}
-      estimate: {type: string}
-      se: {type: string}
-      p: {type: string}
-      neg_log10_p: {type: string}
-      sign: {type: string}
-      control: {type: string}
-      ratio: {type: string}
-      lower: {type: string}
-      upper: {type: string}
-      confidence: {type: number}
-      chi2: {type: string}
-      where: {type: [string, array, object]}
-      chrom: {type: string}
-      pos: {type: string}
-      window: {type: integer}
-      regions: {$ref: "#/$defs/path"}
-      group_map: {$ref: "#/$defs/path"}
-      ungrouped: {$ref: "#/$defs/names"}
-      keep: {$ref: "#/$defs/names"}
-
-  file:
-    type: object
-    additionalProperties: false
-    properties:
-      sheet: {type: [string, integer]}
-      encoding: {type: string}
-      delimiter: {type: string}
-      decimal: {type: string}
-      r_object: {type: string}
+  # The keys of these two are those of gatepipe/options.py, and are added from there.
+  columns: {type: object}
+  file: {type: object}
 
   model:
     type: object

@@ -2,21 +2,29 @@ import os
 from pathlib import Path
 
 from gatepipe.config.paths import DOWNLOADS
+from gatepipe.ingest.files.hashes import combined
 from gatepipe.ingest.reader import read
 from gatepipe.ingest.sources import hashed, made_or_fetched
 from gatepipe.pipeline.job import running
-from gatepipe.store.dataset_files import write_dataset
+from gatepipe.store.dataset_files import check_same_tests, write_rows, write_tests
 
 with running(snakemake) as job:
-    source, pinned, columns = (job.settings[key] for key in ("source", "sha256", "columns"))
+    asked = snakemake.params.reading
     # The files are no inputs if Snakemake cannot find them, or would read them as patterns.
-    files = job.input.files or list(map(Path, source["files"]))
-    columns |= {role: files[-1] for role in ("regions", "group_map") if columns[role]}
+    files = list(zip(asked["roles"], job.input.files or map(Path, asked["files"]), strict=True))
+    side_files = {role: path for role, path in files if role != "source"}
     data_dir, downloads = snakemake.config.get("data_dir"), job.folder.parent / DOWNLOADS
-    paths = files[: source["count"]] or [
-        made_or_fetched(source["given"], pinned, data_dir, downloads, scratch=job.output.rows.parent)
+    paths = [path for role, path in files if role == "source"] or [
+        made_or_fetched(asked["source"], asked["sha256"], data_dir, downloads, job.output.rows.parent)
     ]
-    with hashed(paths, pinned) as sha256:
-        dataset = read(paths, **columns, **job.settings["file"])
-    origins = [os.path.relpath(path.resolve(), job.folder.resolve()) for path in paths]
-    write_dataset(job.output, dataset, sha256, origins)
+    with hashed([*paths, *side_files.values()], asked["sha256"]) as hashes:
+        dataset = read(paths, **asked["columns"] | side_files, **asked["file"])
+    if hasattr(job.input, "tested"):
+        check_same_tests(dataset, job.input.tested)
+    else:
+        origins = [os.path.relpath(path.resolve(), job.folder.resolve()) for path in paths]
+        write_tests(job.output, dataset, origins)
+    # A URL's file comes before these, and has no path of the user's.
+    listed = zip(asked["roles"], asked["files"], hashes[len(hashes) - len(files) :], strict=True)
+    inputs = [{"role": role, "path": path, "sha256": sha256} for role, path, sha256 in listed]
+    write_rows(job.output, dataset, {"sha256": combined(hashes[: len(paths)]), "files": inputs})

@@ -4,7 +4,7 @@ from gatepipe.store.summary import write_summary
 from gatepipe.store.tsv import write_tsv
 
 with running(snakemake) as job:
-    result, sha256 = read_result(job.input)
-    write_summary(job.output.summary, result, sha256, job.settings["config"])
+    result, hashes = read_result(job.input)
+    write_summary(job.output.summary, result, hashes, job.settings["config"])
     write_tsv(job.output.hypotheses, result.hypotheses)
     write_tsv(job.output.groups, result.groups)
