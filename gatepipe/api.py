@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from gatepipe.analysis import fit_model, run_analysis
 from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
+from gatepipe.fitting.threads import usable_cores
+from gatepipe.ingest.arrays import from_p, from_z
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.model.checks import check_count
-from gatepipe.model.data import Bools, GroupedData, as_labels, as_statistics, group_data
+from gatepipe.model.data import group_data
 from gatepipe.model.messages import InputError, Notice
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, score
 from gatepipe.model.spec import Model, check_alternative, check_null_for_controls
-from gatepipe.noise.guard import guard_all, guard_fits
-from gatepipe.procedures.registry import decide_all
+from gatepipe.noise.guard import guard_all
 from gatepipe.procedures.settings import ALPHA, Levels
-from gatepipe.report.shown import Analysis
+from gatepipe.result import Result
 
 
 def analyze(
@@ -38,9 +37,10 @@ def analyze(
     control: ArrayLike | None = None,
     model: Model | None = None,
     method: Gibbs | EM | None = None,
+    em: EM | None = None,
     seed: int = SEED,
     threads: int | None = None,
-) -> Analysis:
+) -> Result:
     """Find the discoveries among grouped tests, keeping the false discovery rate (FDR).
 
     This fits the model, allows for any noise that the tests share, applies GATE 1, GATE 2 and the methods
@@ -71,6 +71,8 @@ def analyze(
         What to assume.
     method : Gibbs or EM, default Gibbs()
         How to fit it.
+    em : EM, default `method` if that is one, or else EM()
+        The second fit, behind the columns `gate1_em` and `gate2_em`.
     seed : int, default 1
         The same seed gives the same result.
     threads : int, default every core
@@ -78,7 +80,7 @@ def analyze(
 
     Returns
     -------
-    Analysis
+    Result
         Print it for the findings. `.hypotheses` is a DataFrame with a row for each test, in which `gate1`
         and `gate2` are 1 for a discovery; it has the index of `p`, or of a DataFrame given to `read`.
         `.groups` has a row for each group, and `.rejections` each method's count. `.warnings` holds the
@@ -118,12 +120,12 @@ def analyze(
         raise InputError(
             "Give either z, or p with or without sign: analyze(p=p, groups=groups, sign=effects)."
         )
-    given = _as_dataset(z, groups, ids, control) if p is None else _from_p(p, sign, groups, ids, control)
-    dataset, data, model = _prepare(given, model)
-    main = _fit(data, model, method, seed, threads)
-    em = main if isinstance(main.method, EM) else _fit(data, model, EM(), seed, threads)
-    guarded = guard_fits(main.scores, em.scores, main.model.dependence)
-    result = Analysis(dataset, main, em, levels, decide_all(main.scores, guarded, levels), guarded)
+    given = from_z(z, groups, ids, control) if p is None else from_p(p, sign, groups, ids, control)
+    dataset, model, method, threads = _checked(given, model, method, seed, threads)
+    if em is None:
+        em = method if isinstance(method, EM) else EM()
+    _check_type("em", em, EM)
+    result = run_analysis(dataset, model, method, em, levels, int(seed), threads)
     _announce(result.warnings)
     return result
 
@@ -177,8 +179,8 @@ def fit(
     >>> round(fitted.parameters.pi1, 1)  # the share of districts with real effects
     0.3
     """
-    _, data, model = _prepare(_as_dataset(z, groups), model)
-    fitted = _fit(data, model, method, seed, threads)
+    dataset, model, method, threads = _checked(from_z(z, groups), model, method, seed, threads)
+    fitted = fit_model(dataset.grouped(), model, method, int(seed), threads)
     _announce(fitted.warnings)
     return fitted
 
@@ -256,85 +258,23 @@ def guard(scores: Scores) -> Scores:
     return guard_all([scores])[0][0]
 
 
-def _as_dataset(
-    z: Any, groups: ArrayLike | None, ids: ArrayLike | None = None, control: ArrayLike | None = None
-) -> Dataset:
-    if isinstance(z, Dataset):
-        if groups is not None or ids is not None or control is not None:
-            raise InputError(
-                "What gatepipe.read returns holds its groups, ids and controls. Name other arguments."
-            )
-        return z
-    values, labels = as_statistics(z), as_labels(groups).reset_index(drop=True)
-    if ids is None:
-        labelled = isinstance(z, pd.Series) and not isinstance(z.index, pd.RangeIndex)
-        ids = z.index if labelled else np.arange(1, len(values) + 1)
-    names = as_labels(ids, "ids").reset_index(drop=True)
-    if len(names) != len(values):
-        raise InputError(f"ids has {len(names):,} values but z has {len(values):,}. Give one id for each z.")
-    controls = None if control is None else _as_marks(control, len(values))
-    tested = labels if controls is None or len(labels) != len(values) else labels[~controls]
-    gaps = {
-        "missing_statistic": ("z", np.isnan(values).sum()),
-        "missing_group": ("groups", tested.isna().sum()),
-    }
-    outcome = "They stay in the output with empty scores. Fill them in to test them."
-    notices = tuple(
-        Notice(code, f"Rows with nothing in {name}: {count:,}. {outcome}")
-        for code, (name, count) in gaps.items()
-        if count
-    )
-    return Dataset(names, labels, values, signed=True, warnings=notices, controls=controls)
-
-
-def _from_p(p: Any, sign: Any, groups: Any, ids: Any, control: Any) -> Dataset:
-    from gatepipe.ingest.reader import read
-
-    named = {"p": as_labels(p, "p")} | ({} if sign is None else {"sign": as_labels(sign, "sign")})
-    if len(named.get("sign", p)) != len(p):
-        raise InputError(f"sign has {len(sign):,} values but p has {len(p):,}. Give one sign for each p.")
-    frame = pd.DataFrame({role: values.array for role, values in named.items()}).assign(group=0)
-    found = read(frame, p="p", sign=None if sign is None else "sign")
-    index = p.index if isinstance(p, pd.Series) else None
-    dataset = _as_dataset(pd.Series(found.z, index), groups, ids, control)
-    notices = (*found.warnings, *(each for each in dataset.warnings if each.code != "missing_statistic"))
-    return replace(
-        dataset, signed=found.signed, warnings=notices, unsigned_rows=found.unsigned_rows, index=index
-    )
-
-
-def _as_marks(control: ArrayLike, count: int) -> Bools:
-    marks = as_labels(control, "control")
-    if len(marks) != count or not marks.dropna().isin([True, False, 0, 1]).all():
-        raise InputError(
-            f"control must hold True or False for each of the {count:,} z. Mark the known nulls True."
-        )
-    return marks.fillna(False).to_numpy(bool)
-
-
-def _prepare(dataset: Dataset, model: Model | None) -> tuple[Dataset, GroupedData, Model]:
-    model = Model() if model is None else model
+def _checked(
+    dataset: Dataset, model: Model | None, method: Gibbs | EM | None, seed: int, threads: int | None
+) -> tuple[Dataset, Model, Gibbs | EM, int]:
+    """The arguments of a fit, with their defaults filled in."""
+    model, method = Model() if model is None else model, Gibbs() if method is None else method
+    threads = usable_cores() if threads is None else threads
     _check_type("model", model, Model)
-    model = replace(model, signed=model.signed and dataset.signed)
+    _check_type("method", method, Gibbs, EM)
+    check_seed(seed)
+    check_count("threads", threads, 1)
+    model = with_dependence(replace(model, signed=model.signed and dataset.signed), method)
     if dataset.signed != model.signed:
         dataset = replace(dataset, signed=model.signed)
     if dataset.controls is not None:
         check_null_for_controls(model)
         check_controls(dataset)
-    return dataset, dataset.grouped(), model
-
-
-def _fit(data: GroupedData, model: Model, method: Gibbs | EM | None, seed: int, threads: int | None) -> Fit:
-    # numba is slow to import, and scoring at given parameters does not need it.
-    from gatepipe.fitting.driver import fit_model
-    from gatepipe.fitting.threads import usable_cores
-
-    method = Gibbs() if method is None else method
-    _check_type("method", method, Gibbs, EM)
-    check_seed(seed)
-    threads = usable_cores() if threads is None else threads
-    check_count("threads", threads, 1)
-    return fit_model(data, with_dependence(model, method), method, int(seed), int(threads))
+    return dataset, model, method, int(threads)
 
 
 def _check_type(name: str, value: object, *types: type) -> None:

@@ -1,64 +1,88 @@
 """A finished analysis, and its tables."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gatepipe.checks import check_analysis
+from gatepipe.checks.discoveries import check_discoveries, check_lone_hits
+from gatepipe.checks.inputs import check_amount, check_statistics
 from gatepipe.checks.notes import dependence_note, null_notes
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
+from gatepipe.model.data import GroupedData
 from gatepipe.model.messages import INVALIDATING, Notice
 from gatepipe.model.p_values import bh_rejects, p_values, tail_areas
 from gatepipe.model.parameters import log_lambda
 from gatepipe.model.scores import Scores
-from gatepipe.noise.dependence import Guarded
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.procedures.stability import changes_by_seed
+from gatepipe.stages.adjusted import Adjusted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """`hypotheses` and `groups` are the tables, `fit` the model, and `warnings` the reasons for doubt."""
+    """What `gatepipe.analyze` returns. Print it for a summary, and draw it with `gatepipe.plot`.
+
+    Attributes
+    ----------
+    hypotheses : DataFrame
+        A row for each input row, with its scores and a column of 0 and 1 for each method.
+    groups : DataFrame
+        A row for each group. `selected` is GATE 2's choice.
+    rejections : dict
+        Each method's number of discoveries.
+    warnings : tuple
+        The reasons for doubt, each with a `code` and a `message`.
+    valid : bool
+        False if a warning means that no list can be trusted.
+    fit : Fit
+        The fitted model: its `parameters`, `estimates` and `diagnostics`.
+    scores : Scores
+        The Lfdrs that GATE used, for `gatepipe.gate1` or `gatepipe.gate2` at another level.
+
+    Examples
+    --------
+    >>> import gatepipe as gp
+    >>> table = gp.example()
+    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
+    >>> found = result.hypotheses.query("gate1 == 1")
+    >>> len(found) == result.rejections["gate1"] > result.rejections["bh"]
+    True
+    """
 
     dataset: Dataset
     fit: Fit
     em_fit: Fit
     levels: Levels
     decisions: dict[str, Decisions]
-    guarded: Guarded
+    adjusted: Adjusted
 
     @property
     def scores(self) -> Scores:
-        return self.guarded.scores
+        return self.adjusted.scores
+
+    @property
+    def data(self) -> GroupedData:
+        return self.scores.data
 
     @cached_property
     def hypotheses(self) -> pd.DataFrame:
         """A row for each input row, in input order. One with no z or no group has empty scores."""
-        scores, data = self.scores, self.scores.data
-        columns = {
-            "id": self.dataset.ids.array,
-            "group": self.dataset.groups.array,
-            "z": self.dataset.z,
-            "p": data.by_row(p_values(scores)),
-            "lfdr": scores.lfdr,
-            "lfdr_group": data.by_row(data.spread(scores.group)),
-            "lfdr_within": scores.lfdr_within,
-            "qvalue": scores.qvalue,
-        }
-        chosen = {name: self.decisions[name].rejected.astype(np.int8) for name in PROCEDURES}
+        columns = {column.name: column.values(self) for column in HYPOTHESIS_COLUMNS}
         kept = {self.kept_names[name]: self.dataset.kept[name].array for name in self.kept_names}
-        return pd.DataFrame(columns | chosen | kept, index=self.dataset.index, copy=False)
+        return pd.DataFrame(columns | kept, index=self.dataset.index, copy=False)
 
     @cached_property
     def kept_names(self) -> dict[str, str]:
         """Each of the user's own columns, and its name beside ours."""
-        ours = {"id", "group", "z", "p", "lfdr", "lfdr_group", "lfdr_within", "qvalue", *PROCEDURES}
+        ours = {column.name for column in HYPOTHESIS_COLUMNS}
         names = {name: name for name in self.dataset.kept}
         for name in [name for name in names if name in ours]:
             while names[name] in ours or names[name] in self.dataset.kept:
@@ -68,17 +92,9 @@ class Result:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """A row for each group, in order of first appearance. `selected` is GATE 2's choice."""
-        data, parameters = self.scores.data, self.fit.parameters
-        columns = {
-            "size": data.sizes,
-            "lambda": np.exp(log_lambda(parameters.pi1, parameters.pi2, data.sizes)),
-            "lfdr_group": self.scores.group,
-            "selected": self.decisions["gate2"].group_mask.astype(np.int8),
-        } | {name: data.sum(self.decisions[name].chosen) for name in PROCEDURES}
-        order = np.argsort(data.label_places)
-        return pd.DataFrame(
-            {"group": data.labels} | {name: v[order] for name, v in columns.items()}, copy=False
-        )
+        order = np.argsort(self.data.label_places)
+        columns = {column.name: column.values(self)[order] for column in GROUP_COLUMNS}
+        return pd.DataFrame({"group": self.data.labels} | columns, copy=False)
 
     @cached_property
     def rejections(self) -> dict[str, int]:
@@ -86,10 +102,19 @@ class Result:
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        found = check_analysis(self.dataset, self.fit, self.guarded, self.levels, self.decisions)
-        return tuple(
-            dict.fromkeys([*found, *self.fit.warnings, *self.em_fit.warnings, *self.dataset.warnings])
-        )
+        """Causes come before their symptoms."""
+        dataset = self.dataset
+        notices = [
+            *check_statistics(dataset.z[self.data.rows], self.fit),
+            *check_amount(self.data),
+            *self.adjusted.notices,
+            *check_discoveries(self.scores, self.levels, self.decisions),
+            *check_lone_hits(self.fit, self.decisions, dataset.ids, dataset.groups, dataset.z),
+            *self.fit.warnings,
+            *self.em_fit.warnings,
+            *dataset.warnings,
+        ]
+        return tuple(dict.fromkeys(notices))
 
     @property
     def valid(self) -> bool:
@@ -98,7 +123,7 @@ class Result:
     @cached_property
     def plain_bh(self) -> int:
         """BH's count under N(0, 1), whatever the null in use."""
-        data, alternative = self.scores.data, self.scores.alternative
+        data, alternative = self.data, self.scores.alternative
         p = data.if_unsigned(alternative, 1.0, tail_areas(self.dataset.z[data.rows], alternative))
         return int(np.sum(bh_rejects(p, self.levels.alpha)))
 
@@ -110,24 +135,28 @@ class Result:
     @cached_property
     def dependence_note(self) -> str:
         counts = self.rejections["gate1"], self.rejections["gate1_independent"]
-        return dependence_note(self.guarded.dependence, *counts)
+        return dependence_note(self.adjusted.dependence, *counts)
 
     @cached_property
     def notes(self) -> list[str]:
         """How the input was read, and what was allowed for besides shared noise."""
         read = self.dataset.reading.get("notes", [])
-        return [*read, *null_notes(self.fit, self.dataset.control_null, self.plain_bh)]
+        return [*read, *null_notes(self.fit, self._controls, self.plain_bh)]
+
+    @property
+    def _controls(self) -> dict[str, float] | None:
+        return self.dataset.control_null.as_dict() if self.dataset.control_null else None
 
     def summary(self) -> dict[str, Any]:
         """Plain values, as in summary.json."""
         gate1, gate2 = self.decisions["gate1"], self.decisions["gate2"]
-        controls = self.dataset.control_null
         return {
-            "hypotheses": len(self.scores.data.z),
-            "groups": self.scores.data.group_count,
-            "rows": self.scores.data.row_count,
+            "hypotheses": len(self.data.z),
+            "groups": self.data.group_count,
+            "rows": self.data.row_count,
             "alpha": float(self.levels.alpha),
             "eta": float(self.levels.group_level),
+            "method": self.adjusted.method,
             "parameters": self.fit.parameters.as_dict(),
             "log_likelihood": self.fit.log_likelihood,
             "converged": self.fit.diagnostics.converged,
@@ -142,11 +171,67 @@ class Result:
                 "log_likelihood": self.em_fit.log_likelihood,
                 "converged": self.em_fit.diagnostics.converged,
             },
-            "dependence": asdict(self.guarded.dependence) | {"message": self.dependence_note},
-            "controls": controls.as_dict() if controls else None,
+            "dependence": asdict(self.adjusted.dependence) | {"message": self.dependence_note},
+            "controls": self._controls,
             "reading": {key: value for key, value in self.dataset.reading.items() if key != "notes"},
             "plain_bh": self.plain_bh,
             "notes": self.notes,
             "valid": self.valid,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            **self.adjusted.facts,
         }
+
+    # The report's code is found by name, so that an edit to it reruns no table.
+    def __repr__(self) -> str:
+        return import_module("gatepipe.report.shown").result_text(self)
+
+    def _repr_html_(self) -> str:
+        return import_module("gatepipe.report.shown").result_html(self)
+
+
+class Column(NamedTuple):
+    """A column of a table. Its values are in input order, or for groups in the order of the data."""
+
+    name: str
+    meaning: str
+    values: Callable[[Result], Any]
+
+
+def _rejected_by(name: str) -> Column:
+    meaning = f"1 if {PROCEDURES[name].label} rejects the hypothesis."
+    return Column(name, meaning, lambda r: r.decisions[name].rejected.astype(np.int8))
+
+
+def _counted_for(name: str) -> Column:
+    meaning = f"How many of its hypotheses {PROCEDURES[name].label} rejects."
+    return Column(name, meaning, lambda r: r.data.sum(r.decisions[name].chosen))
+
+
+HYPOTHESIS_COLUMNS = (
+    Column("id", "Its name, or else its row number.", lambda r: r.dataset.ids.array),
+    Column("group", "Its group.", lambda r: r.dataset.groups.array),
+    Column("z", "The statistic, as a z-score.", lambda r: r.dataset.z),
+    Column("p", "Its p-value under the null in use.", lambda r: r.data.by_row(p_values(r.scores))),
+    Column("lfdr", "The chance, under the fitted model, that it is null.", lambda r: r.scores.lfdr),
+    Column(
+        "lfdr_group",
+        "The chance that its group holds no real effect.",
+        lambda r: r.data.by_row(r.data.spread(r.scores.group)),
+    ),
+    Column(
+        "lfdr_within", "The chance that it is null, if its group holds one.", lambda r: r.scores.lfdr_within
+    ),
+    Column("qvalue", "The least FDR at which it is on GATE 1's list.", lambda r: r.scores.qvalue),
+    *map(_rejected_by, PROCEDURES),
+)
+GROUP_COLUMNS = (
+    Column("size", "How many of its hypotheses were tested.", lambda r: r.data.sizes),
+    Column(
+        "lambda",
+        "The group effect: what the model multiplies a group's odds of being active by.",
+        lambda r: np.exp(log_lambda(r.fit.parameters.pi1, r.fit.parameters.pi2, r.data.sizes)),
+    ),
+    Column("lfdr_group", "The chance that it holds no real effect.", lambda r: r.scores.group),
+    Column("selected", "1 if GATE 2 selects it.", lambda r: r.decisions["gate2"].group_mask.astype(np.int8)),
+    *map(_counted_for, PROCEDURES),
+)

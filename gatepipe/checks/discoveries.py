@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from gatepipe.fitting.fit import Fit
-from gatepipe.ingest.dataset import Dataset
-from gatepipe.ingest.files.table import shown
-from gatepipe.model.messages import Notice
+from gatepipe.model.data import Floats
+from gatepipe.model.messages import Notice, shown
 from gatepipe.model.p_values import tail_areas
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
@@ -38,7 +38,9 @@ def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decis
             return
 
 
-def check_lone_hits(dataset: Dataset, fit: Fit, decisions: dict[str, Decisions]) -> Iterator[Notice]:
+def check_lone_hits(
+    fit: Fit, decisions: dict[str, Decisions], ids: pd.Series, groups: pd.Series, z: Floats
+) -> Iterator[Notice]:
     """One pi2 for all makes an active group with a single effect so unlikely that any z is sooner null."""
     if fit.model.pi2 != "shared":
         return
@@ -49,8 +51,8 @@ def check_lone_hits(dataset: Dataset, fit: Fit, decisions: dict[str, Decisions])
     if not len(dropped):
         return
     rows = scores.data.rows[dropped[np.argsort(-np.abs(scores.data.z[dropped]), kind="stable")[:_MOST_NAMED]]]
-    hits = zip(dataset.ids.iloc[rows], dataset.groups.iloc[rows], dataset.z[rows], strict=True)
-    named = "; ".join(f"{shown(name)} in group {shown(group)} (z = {z:.3g})" for name, group, z in hits)
+    hits = zip(ids.iloc[rows], groups.iloc[rows], z[rows], strict=True)
+    named = "; ".join(f"{shown(name)} in group {shown(group)} (z = {v:.3g})" for name, group, v in hits)
     others = f"; and {len(dropped) - len(rows):,} more" if len(dropped) > len(rows) else ""
     yield Notice(
         "lone_hits",

@@ -1,7 +1,6 @@
 """What an analysis allowed for, in plain words. The terminal, summary.json and the report all show these."""
 
 from gatepipe.fitting.fit import Fit
-from gatepipe.ingest.controls import ControlNull
 from gatepipe.model.intervals import find_intervals
 from gatepipe.noise.dependence import Dependence
 
@@ -43,12 +42,12 @@ def dependence_note(found: Dependence, guarded: int, independent: int) -> str:
     )
 
 
-def null_notes(fit: Fit, controls: ControlNull | None, plain_bh: int) -> list[str]:
+def null_notes(fit: Fit, controls: dict[str, float] | None, plain_bh: int) -> list[str]:
     notes, mean, sd = [], fit.parameters.null_mean, fit.parameters.null_sd
     if controls:
         notes.append(
             "The null was learnt from {count:,} controls: a t distribution with centre {centre:.2f}, scale "
-            "{scale:.2f} and about {df:.1f} degrees of freedom.".format(**controls.as_dict())
+            "{scale:.2f} and about {df:.1f} degrees of freedom.".format(**controls)
         )
     if (mean, sd) != (0, 1):
         notes.append(f"The null has mean {mean:.2f} and sd {sd:.2f}{' on that scale' if controls else ''}.")

@@ -103,19 +103,22 @@ def resolve(raw: dict[str, Any]) -> Settings:
         raise InputError(
             f"ayp_followup compares the datasets {', '.join(AYP_DATASETS)}. List all three, or remove it."
         )
+    em = _section(config, "em", lambda section: EM(**section))
     return Settings(
         outdir=outdir,
         title=config.get("title", ""),
         note=config.get("note", ""),
         seed=seed,
         levels=levels,
-        em=_section(config, "em", lambda section: EM(**section)),
+        em=em,
         datasets=datasets,
         study_grids=study_grids(config.get("study", {})),
         study_batches=_section(
             config,
             "study",
-            lambda study: study_batches(study, alpha=levels.alpha, seed=seed, model=_model_section(model)),
+            lambda study: study_batches(
+                study, alpha=levels.alpha, seed=seed, model=_model_section(model), em=em
+            ),
         ),
         calibration_batches=_section(
             config, "calibration", lambda section: calibration_batches(section, seed=seed)

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from gatepipe.config.study_setting import digest, expand, main_axis
-from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.checks import check_count
 from gatepipe.model.messages import InputError
 
@@ -34,12 +34,12 @@ Recipe = dict[str, Any]
 
 
 def study_batches(
-    section: Mapping[str, Any], *, alpha: float, seed: int, model: Mapping[str, Any]
+    section: Mapping[str, Any], *, alpha: float, seed: int, model: Mapping[str, Any], em: EM
 ) -> dict[str, Recipe]:
     """Each batch's recipe, under a key that changes only if its results would."""
     full = STUDY_DEFAULTS | dict(section)
     # The study's alternatives are two-sided, whatever a dataset's is.
-    common = {"alpha": alpha, "seed": seed, "gibbs": _chains(full)}
+    common = {"alpha": alpha, "seed": seed, "gibbs": _chains(full), "em": asdict(em)}
     common["model"] = {name: value for name, value in model.items() if name not in ("alternative", "signed")}
     return _keyed(
         common | {"setting": asdict(setting)} | span

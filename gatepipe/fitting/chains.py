@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.gibbs import Chain
-from gatepipe.fitting.preparation import prepare
+from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.data import GroupedData
 from gatepipe.model.spec import Model
@@ -19,8 +19,15 @@ from gatepipe.model.spec import Model
 class Chains:
     """Runs like one `Chain`. The draws do not depend on `threads`."""
 
-    def __init__(self, data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int) -> None:
-        setup = prepare(data, model)
+    def __init__(
+        self,
+        data: GroupedData,
+        model: Model,
+        gibbs: Gibbs,
+        seed: int,
+        threads: int,
+        setup: Setup | None = None,
+    ) -> None:
         self.members = [Chain(data, model, gibbs, seed, index, setup) for index in range(gibbs.chains)]
         self._data, self._signed, self._gibbs, self._threads = data, model.signed, gibbs, threads
 

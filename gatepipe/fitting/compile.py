@@ -32,7 +32,7 @@ def _sweeps_and_scores() -> None:
     gibbs = Gibbs(burn_in=0, draws=1, thin=1)
     chain = Chain(_DATA, _MODEL, gibbs, seed=0, index=0, setup=_SETUP)
     chain.advance(1)
-    posterior_scores(_DATA, Draws(chain.draws[np.newaxis]), _MODEL, gibbs)
+    posterior_scores(_DATA, Draws(chain.draws[np.newaxis]), _MODEL)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Keeping an empirical null on the null. Left to itself it can settle on the signal, or on quiet groups."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +11,6 @@ from gatepipe.fitting.start import THEORETICAL
 from gatepipe.model.centre import central_normal
 from gatepipe.model.data import thinned
 from gatepipe.model.scores import Scores, log_likelihood, score
-from gatepipe.noise.detection import Detection
-from gatepipe.noise.mixture import one_thread
 
 # One start can end on a poor mode, and lose the comparison for a good null.
 _STARTS = 2
@@ -48,8 +47,7 @@ class _Trial:
         return abs(self.scores.parameters.null_mean) <= FARTHEST_NULL and self.nulls > _FEWEST_NULLS
 
 
-@one_thread()
-def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
+def with_null_placed(setup: Setup, rng: np.random.Generator, shares_noise: Callable[[Scores], bool]) -> Setup:
     """Start the null where it belongs, or hold it if the groups cannot be trusted to place it."""
     few, prior = replace(setup, data=thinned(setup.data, PILOT_ROWS)[1]), setup.prior
     peak = central_normal(few.data.z, setup.model.signed)
@@ -75,7 +73,7 @@ def with_null_placed(setup: Setup, rng: np.random.Generator) -> Setup:
     proven = [each for each in (central, near_zero) if each.nulls > 0.5 or each.fit > theoretical.fit + tie]
     fitting = (each for each in (*proven, theoretical) if each.is_near and each.fit > best.fit - tie)
     chosen = next(fitting, central if central.fit > best.fit - tie else best)
-    if chosen is not theoretical and Detection(chosen.scores).strength == 1:
+    if chosen is not theoretical and shares_noise(chosen.scores):
         # Groups that share noise mislead the fit, but leave the peak as it is.
         at_peak = held(*peak)
         chosen = at_peak if at_peak.is_near or not theoretical.is_near else theoretical

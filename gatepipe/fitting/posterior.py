@@ -14,8 +14,6 @@ from gatepipe.fitting.draws import (
 )
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
 from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, kernel_prior
-from gatepipe.fitting.point_scores import scores_at
-from gatepipe.fitting.settings import Gibbs
 from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.intervals import find_intervals, normal_cdf
@@ -31,11 +29,7 @@ _LARGE = 100_000
 _PARTS = 4
 
 
-def posterior_scores(data: GroupedData, draws: Draws, model: Model, gibbs: Gibbs, threads: int = 1) -> Scores:
-    if gibbs.scores == "plug_in":
-        return scores_at(data, posterior_medians(draws), model)
-    if model.pi2 == "by_group":
-        return scores_at(data, point_estimate(draws), model)
+def posterior_scores(data: GroupedData, draws: Draws, model: Model, threads: int = 1) -> Scores:
     rows = draws.spaced_rows(AVERAGED_DRAWS if len(data.z) <= _LARGE else AVERAGED_DRAWS // 4)
     intervals, parts = find_intervals(data), np.array_split(rows, min(_PARTS, len(rows)))
     blocks, prior = cut_into_blocks(data, pieces=False), kernel_prior(data, model)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 INVALIDATING = ("prefiltered", "z_looks_like_p", "z_looks_unsigned")
 COMPILING = "gatepipe: compiling the sampler, which is done once and can take a minute"
 NOT_VALID = "These results are not valid, and no list of discoveries here can be trusted."
+_LONGEST_SHOWN = 60
 
 
 class InputError(ValueError):
@@ -31,3 +32,9 @@ class Notice:
 
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it."""
+    text = str(value)
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")

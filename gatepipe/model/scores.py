@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,15 @@ from gatepipe.model.parameters import (
 LOG_NEGLIGIBLE = -40.0
 
 
+class Cut(NamedTuple):
+    """The least level at which each test is rejected, and each group selected, in the order of the data."""
+
+    tests: Floats
+    groups: Floats
+    # For Benjamini and Bogomolov's second step in place of GATE 2's: p-values adjusted within each group.
+    within: Floats | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Scores:
     """Posterior probabilities of being null.
@@ -39,6 +49,8 @@ class Scores:
     within: Floats
     # If averaged over draws: the overall Lfdrs from each of a few parts of them, less the first part's.
     shifts: NDArray[np.float16] | None = None
+    # From a method that keeps the FDR by other means than the mean Lfdr.
+    cut: Cut | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "within", self.data.if_unsigned(self.alternative, 1.0, self.within))
@@ -87,10 +99,20 @@ class Scores:
         return self.data.by_label(self.group, "lfdr_group")
 
     @cached_property
+    def test_levels(self) -> Floats:
+        """The least alpha at which GATE 1 rejects each test."""
+        levels, eligible = np.ones(len(self.within)), self.eligible
+        levels[eligible] = self.cut.tests[eligible] if self.cut else running_means(self.overall[eligible])
+        return levels
+
+    @cached_property
+    def group_levels(self) -> Floats:
+        """The least eta at which GATE 2 selects each group."""
+        return self.cut.groups if self.cut else running_means(self.group)
+
+    @cached_property
     def qvalue(self) -> Floats:
-        qvalue = np.ones(len(self.within))
-        qvalue[self.eligible] = running_means(self.overall[self.eligible])
-        return self.data.by_row(qvalue)
+        return self.data.by_row(self.test_levels)
 
     def __repr__(self) -> str:
         return (

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from gatepipe.model.scores import Scores
-
 
 @dataclass(frozen=True)
 class Dependence:
@@ -25,12 +23,3 @@ class Dependence:
     @property
     def found(self) -> bool:
         return self.strength > 0 or self.copies > 0
-
-
-@dataclass(frozen=True, eq=False)
-class Guarded:
-    """The scores that GATE uses, from the main fit and from the EM fit."""
-
-    scores: Scores
-    em_scores: Scores
-    dependence: Dependence = Dependence()

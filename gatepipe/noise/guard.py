@@ -10,7 +10,7 @@ from gatepipe.model.data import Floats, Ints, Layout
 from gatepipe.model.p_values import bh_adjusted, p_values
 from gatepipe.model.scores import Scores
 from gatepipe.noise.bins import Binned
-from gatepipe.noise.dependence import Dependence, Guarded
+from gatepipe.noise.dependence import Dependence
 from gatepipe.noise.detection import Detection
 from gatepipe.noise.loadings import INDEPENDENT, shared_types
 from gatepipe.noise.mixture import one_thread
@@ -24,12 +24,6 @@ _MOST_NOISES, _MOST_CLASSES, _STEPS = 5, 14, 35
 # The share of the paper's effects that the pooled z bear out. Below this range its fit is mostly of noise.
 _BORNE_OUT = (0.15, 0.35)
 _LIFT_SPREAD, _LIFT_STEPS, _HIGHEST_LIFT = 0.5, 12, 8.0
-
-
-def guard_fits(scores: Scores, em_scores: Scores, dependence: str | None) -> Guarded:
-    """Under `ignore` the noise is still measured, so that it can be warned of."""
-    (scores, em_scores), found = guard_all([scores, em_scores], apply=dependence != "ignore")
-    return Guarded(scores, em_scores, found)
 
 
 @one_thread()

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from gatepipe.model import lazy_pandas as pd
-from gatepipe.model.data import Bools, Floats, GroupedData, Layout
+from gatepipe.model.data import Bools, Floats, GroupedData
+from gatepipe.model.memo import remembered
 from gatepipe.model.messages import InputError
 from gatepipe.model.scores import Scores, means_of_sorted, running_means
 from gatepipe.procedures.decisions import Gate1Decisions, Gate2Decisions
@@ -47,9 +48,8 @@ def gate1(scores: Scores, alpha: float = ALPHA, *, max_lfdr: float = 1.0) -> Gat
     >>> gp.gate1(scores).rejected.tolist()
     [True, True, True, False, False, False]
     """
-    levels = Levels(alpha, max_lfdr=max_lfdr)
-    allowed = _allowed(scores, levels)
-    chosen = step_up(np.where(allowed, scores.overall, np.inf), alpha)
+    # A cap on the Lfdr takes off the end of the ranking, and so leaves the levels of the rest as they are.
+    chosen = _allowed(scores, Levels(alpha, max_lfdr=max_lfdr)) & (scores.test_levels <= alpha)
     return Gate1Decisions(scores.data, chosen, rates={"pfdr": mean_or_zero(scores.overall[chosen])})
 
 
@@ -96,16 +96,21 @@ def gate2(
     [False, True, True, False, False, False]
     """
     levels = Levels(alpha, eta, max_lfdr)
-    means = within_group_means(scores, _allowed(scores, levels))
+    allowed = _allowed(scores, levels)
     groups = select_groups(scores, levels) if selected is None else _given_selection(scores.data, selected)
-    return reject_within(scores, means, groups, alpha)
+    if scores.cut and scores.cut.within is not None:
+        level = float(alpha * groups.mean())
+        chosen = allowed & scores.data.spread(groups) & (scores.cut.within <= level)
+        rates = {"alpha_star": level, "pfdr_s": np.nan, "pfdr_b": np.nan}
+        return Gate2Decisions(scores.data, chosen, groups, rates)
+    return _reject_within(scores, np.where(allowed, within_group_means(scores), np.inf), groups, alpha)
 
 
 def select_groups(scores: Scores, levels: Levels) -> Bools:
-    return step_up(scores.group, levels.group_level)
+    return scores.group_levels <= levels.group_level
 
 
-def reject_within(scores: Scores, means: Floats, groups: Bools, alpha: float) -> Gate2Decisions:
+def _reject_within(scores: Scores, means: Floats, groups: Bools, alpha: float) -> Gate2Decisions:
     """GATE 2's second stage, given each hypothesis's running mean within its group."""
     data = scores.data
     candidates = np.flatnonzero(data.spread(groups) & (means <= alpha))
@@ -145,17 +150,15 @@ def step_up(lfdr: Floats, level: float) -> Bools:
     return lfdr <= ordered[means_of_sorted(ordered) <= level].max(initial=-1.0)
 
 
-def within_group_means(scores: Scores, allowed: Bools) -> Floats:
-    return _grouped_running_means(scores.data, np.where(allowed, scores.within, np.inf))
-
-
 def mean_or_zero(values: Floats | Bools) -> float:
     return float(values.mean()) if len(values) else 0.0
 
 
-def _grouped_running_means(layout: Layout, values: Floats) -> Floats:
+@remembered
+def within_group_means(scores: Scores) -> Floats:
+    values = np.where(scores.eligible, scores.within, np.inf)
     means = np.empty_like(values)
-    for source, target in layout.matrices(values, means):
+    for source, target in scores.data.matrices(values, means):
         target[:] = running_means(source)
     return means
 

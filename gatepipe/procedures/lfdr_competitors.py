@@ -39,16 +39,11 @@ def tlta(scores: Scores, levels: Levels, within_level: float | None = None) -> D
     """The two-fold loop testing algorithm of Liu, Sarkar and Zhao (2016)."""
     data = scores.data
     level = levels.alpha if within_level is None else within_level
-    candidates = _means_within(scores) <= level
+    candidates = within_group_means(scores) <= level
     # A group's error is the mean overall Lfdr of its candidates. Giving it to each of them
     # weights groups by their candidates, and ties a group's members together.
     errors = data.sum(np.where(candidates, scores.overall, 0.0)) / np.maximum(data.sum(candidates), 1)
     return Decisions(data, step_up(np.where(candidates, data.spread(errors), np.inf), levels.alpha))
-
-
-@remembered
-def _means_within(scores: Scores) -> Floats:
-    return within_group_means(scores, scores.eligible)
 
 
 def _pooled(scores: Scores, share: Floats) -> Floats:

@@ -26,3 +26,8 @@ def read_arrays(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     with reading(path), path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
         arrays: dict[str, Any] = dict(archive)
         return arrays, decode_header(arrays.pop(_HEADER))
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    with reading(path), zipfile.ZipFile(path) as archive:
+        return decode_header(archive.read(_HEADER))

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.fit import Diagnostics, Fit
+from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model import lazy_pandas as pd
 from gatepipe.model.data import GroupedData
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores
-from gatepipe.noise.dependence import Dependence, Guarded
+from gatepipe.model.spec import Model
 from gatepipe.store.arrays import read_arrays, write_arrays
-
-
-def read_guarded_fits(files: Any) -> tuple[Scores, Guarded]:
-    """What the procedures work from. `files` has the paths by their names in the rules."""
-    data, _ = read_grouped(files.grouped)
-    scores, em_scores = read_scores(files.scores, data)[0], read_scores(files.em, data)[0]
-    return scores, read_guarded(files.guarded, scores, em_scores)[0]
 
 
 def write_grouped(path: Path, data: GroupedData, signed: bool) -> None:
@@ -56,19 +51,14 @@ def read_scores(path: Path, data: GroupedData) -> tuple[Scores, dict[str, Any]]:
     return Scores(data, Parameters(**header["parameters"]), header["alternative"], **arrays), header
 
 
-def write_guarded(path: Path, guarded: Guarded, setting: str) -> None:
-    """Scores that the guard left alone are not stored again."""
-    arrays: dict[str, Any] = {}
-    if guarded.dependence.guarded:
-        for name, scores in (("main", guarded.scores), ("em", guarded.em_scores)):
-            arrays |= {f"{name}.group": scores.group, f"{name}.within": scores.within}
-    write_arrays(path, arrays, dependence=asdict(guarded.dependence), setting=setting)
-
-
-def read_guarded(path: Path, scores: Scores, em_scores: Scores) -> tuple[Guarded, str]:
-    """The guarded forms of these scores, and the setting of `dependence` that made them."""
-    arrays, header = read_arrays(path)
-    if arrays:
-        scores = replace(scores, group=arrays["main.group"], within=arrays["main.within"])
-        em_scores = replace(em_scores, group=arrays["em.group"], within=arrays["em.within"])
-    return Guarded(scores, em_scores, Dependence(**header["dependence"])), header["setting"]
+def read_fits(files: Any, data: GroupedData, dependence: str) -> tuple[Fit, Fit]:
+    """The sampler's fit and EM's. `files` has the paths by their names in the rules."""
+    chains, checks = read_arrays(files.draws)
+    scores, fitted = read_scores(files.scores, data)
+    em_scores, maximized = read_scores(files.em, data)
+    model, seed = Model.from_dict(fitted["model"] | {"dependence": dependence}), checks["seed"]
+    draws = Draws(chains["draws"], model.signed)
+    return (
+        Fit(scores, Diagnostics(**checks["diagnostics"]), model, Gibbs(**fitted["gibbs"]), seed, draws),
+        Fit(em_scores, Diagnostics(**maximized["diagnostics"]), model, EM(**maximized["em"]), seed),
+    )

@@ -2,42 +2,30 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from gatepipe.analysis import fit_model, run_analysis
 from gatepipe.config.study_setting import Setting
-from gatepipe.fitting.driver import sample
-from gatepipe.fitting.em import maximize
-from gatepipe.fitting.point_scores import scores_at
-from gatepipe.fitting.posterior import posterior_scores
-from gatepipe.fitting.preparation import prepare
 from gatepipe.fitting.settings import EM, Gibbs
-from gatepipe.model.data import Floats, GroupedData, Ints
+from gatepipe.model.data import Floats, Ints
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores
 from gatepipe.model.spec import Model, Priors
-from gatepipe.noise.guard import guard_all
 from gatepipe.procedures.lfdr_competitors import naive_lfdr, sc_lfdr
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
+from gatepipe.stages.decide import scores_for
 from gatepipe.study.designs import Replicate, from_fit, from_setting
 from gatepipe.study.measures import MEASURES, measure
 
 PAPER_PRIORS = Priors(variance_shape=1e-4, variance_scale=1e-3, min_variance=0.0)
 
-# Each method of the study: the procedure, and the fit whose scores it takes.
-METHODS = {
-    "gate1_oracle": ("gate1", "oracle"),
-    "gate2_oracle": ("gate2", "oracle"),
-    "gate1_published": ("gate1", "published"),
-    "gate2_published": ("gate2", "published"),
-} | {
-    name: (name, "em" if procedure.on_em else "guarded" if procedure.guarded else "main")
-    for name, procedure in PROCEDURES.items()
-}
+# Beside the product's own columns, these are applied to the true parameters and to the paper's fits.
+_GATE = ("gate1", "gate2")
 
 _RANKED_BY: dict[str, Callable[[Scores], Floats]] = {
     "gate1": lambda scores: scores.overall,
@@ -47,11 +35,9 @@ _RANKED_BY: dict[str, Callable[[Scores], Floats]] = {
     "sc": sc_lfdr,
 }
 
-Fits = Mapping[str, tuple[Model, Gibbs | EM]]
-
 
 def run_batch(recipe: Mapping[str, Any]) -> pd.DataFrame:
-    """A row for each replicate, method and eta. The published sampler and EM are set up as in the paper."""
+    """A row for each replicate, method and eta."""
     setting, alpha = Setting(**recipe["setting"]), recipe["alpha"]
     model, gibbs = Model.from_dict(recipe["model"]), Gibbs(**recipe["gibbs"])
     model = replace(model, null_model=setting.null_model or model.null_model, signed=setting.signed)
@@ -62,83 +48,100 @@ def run_batch(recipe: Mapping[str, Any]) -> pd.DataFrame:
         signed=model.signed,
         priors=PAPER_PRIORS,
     )
-    fits: Fits = {
-        "main": (model, gibbs),
-        "published": (told, replace(gibbs, variant="published", scores="plug_in")),
-        "em": (told, EM()),
-    }
+    scorers = [
+        _as_in_paper("published", told, replace(gibbs, variant="published", scores="plug_in")),
+        _as_in_paper("em_published", told, EM()),
+        _product(model, gibbs, EM(**recipe["em"])),
+    ]
     steps = setting.eta_steps + 1
     levels = [Levels(alpha, round(alpha * k / steps, 12)) for k in range(1, steps)]
-    rows = _run(recipe, setting.data_key, lambda rng: from_setting(setting, rng), fits, levels)
+    rows = _run(recipe, setting.data_key, lambda rng: from_setting(setting, rng), scorers, levels)
     rows.insert(0, "setting", setting.key)
     rows.insert(1, "null_model", model.null_model if isinstance(model.null_model, str) else "given")
     return rows
 
 
 def run_calibration_batch(
-    recipe: Mapping[str, Any], sizes: Ints, parameters: Parameters, model: Model, gibbs: Gibbs, levels: Levels
+    recipe: Mapping[str, Any],
+    sizes: Ints,
+    truth: Parameters,
+    model: Model,
+    gibbs: Gibbs,
+    em: EM,
+    levels: Levels,
 ) -> pd.DataFrame:
     """The same for data drawn from a dataset's fit, and analysed as the dataset was."""
-    fits: Fits = {"main": (model, replace(gibbs, **recipe["gibbs"])), "em": (model, EM())}
-    return _run(recipe, 0, lambda rng: from_fit(sizes, parameters, model.alternative, rng), fits, [levels])
+    scorers = [_product(model, replace(gibbs, **recipe["gibbs"]), em)]
+    return _run(recipe, 0, lambda rng: from_fit(sizes, truth, model.alternative, rng), scorers, [levels])
+
+
+class _Scorer(NamedTuple):
+    """Some of the study's methods, and the scores that each takes, given a replicate and a seed."""
+
+    methods: list[str]
+    scores: Callable[[Replicate, int], list[Scores]]
+
+
+_ORACLE = _Scorer([f"{name}_oracle" for name in _GATE], lambda replicate, _: [replicate.oracle] * len(_GATE))
+
+
+def _product(model: Model, gibbs: Gibbs, em: EM) -> _Scorer:
+    def scores(replicate: Replicate, seed: int) -> list[Scores]:
+        result = run_analysis(replicate.dataset, model, gibbs, em, Levels(), seed, threads=1)
+        return [scores_for(name, result.fit.scores, result.adjusted) for name in PROCEDURES]
+
+    return _Scorer(list(PROCEDURES), scores)
+
+
+def _as_in_paper(suffix: str, model: Model, method: Gibbs | EM) -> _Scorer:
+    def scores(replicate: Replicate, seed: int) -> list[Scores]:
+        return [fit_model(replicate.data, model, method, seed, threads=1).scores] * len(_GATE)
+
+    return _Scorer([f"{name}_{suffix}" for name in _GATE], scores)
 
 
 def _run(
     recipe: Mapping[str, Any],
     data_key: int,
     draw: Callable[[np.random.Generator], Replicate],
-    fits: Fits,
+    scorers: list[_Scorer],
     levels: list[Levels],
 ) -> pd.DataFrame:
     rows = []
     for number in tqdm(range(recipe["first"], recipe["stop"]), unit="replicate", delay=5, disable=None):
         rng = np.random.default_rng(np.random.SeedSequence(recipe["seed"], spawn_key=(2, data_key, number)))
         replicate, seed = draw(rng), int(rng.integers(2**63))
-        scores: dict[str, Scores | str] = {"oracle": replicate.oracle}
-        for name, (model, method) in fits.items():
-            try:
-                scores[name] = _fitted_scores(replicate.data, model, method, seed)
-            except (ArithmeticError, ValueError) as error:
-                scores[name] = f"{type(error).__name__}: {error}"
-        scores |= _guarded(scores["main"], scores["em"], fits["main"][0])
-        rows += [{"replicate": number} | row for row in _method_rows(replicate, scores, levels)]
+        for scorer in (_ORACLE, *scorers):
+            for method, scores in _tried(scorer, replicate, seed).items():
+                rows += [{"replicate": number} | row for row in _rows(replicate, method, scores, levels)]
     table = pd.DataFrame(rows, columns=["replicate", "alpha", "method", "eta", "failure", *MEASURES])
     return table.astype(dict.fromkeys(["eta", *MEASURES], float))
 
 
-def _guarded(main: Scores | str, em: Scores | str, model: Model) -> dict[str, Scores | str]:
+def _tried(scorer: _Scorer, replicate: Replicate, seed: int) -> Mapping[str, Scores | str]:
     """A fit that failed stays as its message."""
-    fitted = {name: each for name, each in (("guarded", main), ("em", em)) if isinstance(each, Scores)}
-    if model.dependence != "ignore" and fitted:
-        fitted = dict(zip(fitted, guard_all(list(fitted.values()))[0], strict=True))
-    return {"guarded": main, **fitted}
+    try:
+        scores = scorer.scores(replicate, seed)
+        if not all(np.isfinite(each.overall).all() for each in scores):
+            raise FloatingPointError("some scores are not finite")
+    except (ArithmeticError, ValueError) as error:
+        return dict.fromkeys(scorer.methods, f"{type(error).__name__}: {error}")
+    return dict(zip(scorer.methods, scores, strict=True))
 
 
-def _fitted_scores(data: GroupedData, model: Model, method: Gibbs | EM, seed: int) -> Scores:
-    if isinstance(method, EM):
-        scores = scores_at(data, maximize(prepare(data, model), method, seed)[0], model)
-    else:
-        scores = posterior_scores(data, sample(data, model, method, seed, threads=1).draws, model, method)
-    if not np.isfinite(scores.overall).all():
-        raise FloatingPointError("some scores are not finite")
-    return scores
-
-
-def _method_rows(
-    replicate: Replicate, fitted: Mapping[str, Scores | str], all_levels: list[Levels]
+def _rows(
+    replicate: Replicate, method: str, scores: Scores | str, all_levels: list[Levels]
 ) -> Iterator[dict[str, Any]]:
-    for method, (name, source) in METHODS.items():
-        if source not in fitted:
-            continue
-        procedure, scores = PROCEDURES[name], fitted[source]
-        for levels in all_levels if procedure.uses_eta else all_levels[:1]:
-            row = {
-                "alpha": levels.alpha,
-                "method": method,
-                "eta": levels.group_level if procedure.uses_eta else None,
-            }
-            if isinstance(scores, str):
-                yield row | {"failure": scores}
-            else:
-                lfdr = _RANKED_BY[name](scores) if name in _RANKED_BY else None
-                yield row | {"failure": ""} | measure(replicate, procedure.decide(scores, levels), lfdr)
+    name = method.removesuffix("_oracle").removesuffix("_published")
+    procedure = PROCEDURES[name]
+    for levels in all_levels if procedure.uses_eta else all_levels[:1]:
+        row = {
+            "alpha": levels.alpha,
+            "method": method,
+            "eta": levels.group_level if procedure.uses_eta else None,
+        }
+        if isinstance(scores, str):
+            yield row | {"failure": scores}
+        else:
+            lfdr = _RANKED_BY[name](scores) if name in _RANKED_BY else None
+            yield row | {"failure": ""} | measure(replicate, procedure.decide(scores, levels), lfdr)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from gatepipe.config.study_setting import Setting
-from gatepipe.ingest.controls import fit_controls
-from gatepipe.model.data import Bools, Floats, GroupedData, Ints, group_data
+from gatepipe.ingest.dataset import Dataset
+from gatepipe.model.data import Z_LIMIT, Bools, Floats, GroupedData, Ints
 from gatepipe.model.example import uneven_sizes
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, score
@@ -20,8 +21,9 @@ _OUTSIDE_THE_MODEL = ("heavy_tails", "heavy_null", "copies", *SHARED_NOISE)
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
-    """`non_null` is in the order of the data. The oracle's Lfdrs are the true ones if `exact`."""
+    """`non_null` is in the order of `data`. The oracle's Lfdrs are the true ones if `exact`."""
 
+    dataset: Dataset
     data: GroupedData
     oracle: Scores
     non_null: Bools
@@ -64,13 +66,10 @@ def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
     if departure == "copies":
         sources, signs = copy_sources(sizes, strength, rng)
         z, non_null = z[sources] * (signs if setting.signed else 1), non_null[sources]
-    data = given = _grouped(z, sizes)
-    if setting.controls:
-        heavy = departure == "heavy_null"
-        known = rng.standard_t(strength, setting.controls) if heavy else rng.standard_normal(setting.controls)
-        null = fit_controls(shift + scale * known, setting.signed)
-        data = replace(given, z=null.normal_scores(given.z), from_controls=True)
-    return Replicate(data, score(given, truth), non_null[data.rows], departure not in _OUTSIDE_THE_MODEL)
+    heavy = departure == "heavy_null"
+    known = rng.standard_t(strength, setting.controls) if heavy else rng.standard_normal(setting.controls)
+    replicate = _replicate(z, shift + scale * known, sizes, non_null, truth, "two-sided")
+    return replace(replicate, exact=departure not in _OUTSIDE_THE_MODEL)
 
 
 def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Generator) -> Replicate:
@@ -83,9 +82,16 @@ def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Ge
         non_null &= (sign * (truth.means[component] - truth.null_mean) > 0) & (
             sign * (z - truth.null_mean) > 0
         )
-    data = _grouped(z, sizes)
-    return Replicate(data, score(data, truth, alternative), non_null[data.rows])
+    return _replicate(z, np.empty(0), sizes, non_null, truth, alternative)
 
 
-def _grouped(z: Floats, sizes: Ints) -> GroupedData:
-    return group_data(z, np.repeat(np.arange(len(sizes)), sizes))
+def _replicate(
+    z: Floats, controls: Floats, sizes: Ints, non_null: Bools, truth: Parameters, alternative: str
+) -> Replicate:
+    """The controls come last, as a group of their own."""
+    groups = pd.Series(np.repeat(np.arange(len(sizes) + 1), [*sizes, len(controls)]))
+    marks = (groups == len(sizes)).to_numpy() if len(controls) else None
+    dataset = Dataset(groups.index.to_series(), groups, np.append(z, controls), truth.signed, (), marks)
+    data = dataset.grouped()
+    oracle = score(replace(data, z=np.clip(z[data.rows], -Z_LIMIT, Z_LIMIT)), truth, alternative)
+    return Replicate(dataset, data, oracle, non_null[data.rows])

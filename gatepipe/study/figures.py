@@ -28,7 +28,7 @@ GATE2_MEASURES = (
 )
 OVERVIEW_MEASURES = (FDR, SELECTIVE_FDR, Measure("power", "Power"))
 _MEASURES = {"pi1": GATE1_MEASURES, "lambda": GATE1_MEASURES, "eta": GATE2_MEASURES}
-_GATE1_FITS = ("gate1", "gate1_em", "gate1_published")
+_GATE1_FITS = ("gate1", "gate1_em", "gate1_published", "gate1_em_published")
 # The columns that describe a setting, and how a title words each.
 _WORDING = {
     "groups": "{} groups",

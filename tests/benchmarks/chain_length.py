@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from gatepipe.cli.bundle import presets
 from gatepipe.config.study_plan import SHORT_CHAINS, study_batches
+from gatepipe.fitting.settings import EM
 from gatepipe.study.batch import run_batch
 
 GRIDS = [
@@ -29,7 +30,7 @@ COMPARED = ["posterior_fdr", "fdr", "selective_fdr", "true_rejections"]
 
 def run(chains, replicates):
     study = {"grids": GRIDS, "gibbs": chains, "replicates": replicates}
-    batches = study_batches(study, alpha=0.05, seed=1, model={"dependence": "ignore"})
+    batches = study_batches(study, alpha=0.05, seed=1, model={"dependence": "ignore"}, em=EM())
     rows = pd.concat(map(run_batch, tqdm(batches.values(), disable=None)))
     fitted = rows[rows["method"].isin(["gate1", "gate2", "gate1_published", "gate2_published"])]
     return fitted.set_index(["method", "setting", "replicate"])[COMPARED]

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 import gatepipe as gp
-from gatepipe.fitting.driver import fit_model
+from gatepipe.analysis import fit_model
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH, uneven_sizes
 from gatepipe.procedures.settings import Levels

@@ -15,7 +15,7 @@ from gatepipe.model.example import TRUTH
 SIZE = 10
 # Each program loads its library and the data, then prints the seconds of the call and its peak megabytes.
 PYTHON = """
-import re, time, pandas as pd, gatepipe.api, gatepipe.fitting.driver, gatepipe as gp
+import re, time, pandas as pd, gatepipe.api, gatepipe as gp
 data = pd.read_csv("data.csv")
 start = time.perf_counter()
 result = gp.analyze(data["z"], data["group"], threads=2)

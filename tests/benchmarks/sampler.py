@@ -8,13 +8,14 @@ from unittest import mock
 import numpy as np
 
 import gatepipe as gp
+from gatepipe.analysis import fit_model
 from gatepipe.fitting.compile import compile_kernels
 from gatepipe.fitting.convergence import diagnose
-from gatepipe.fitting.driver import fit_model, sample
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.settings import LARGE
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH, example
+from gatepipe.stages.sample import sample
 
 ROUNDS, SWEEPS = 25, 1000
 
@@ -53,7 +54,7 @@ def sweep():
         )
 
         start = time.perf_counter()
-        draws = sample(data, model, gp.Gibbs(), seed=1, threads=1).draws
+        draws = sample(data, model, gp.Gibbs(), seed=1, threads=1)[0]
         elapsed = time.perf_counter() - start
         worst = min(check["ess_bulk"] for check in diagnose(draws, data, gp.Gibbs()).quantities.values())
         print(

@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import gatepipe as gp
-from gatepipe.fitting.driver import fit_model
+from gatepipe.analysis import fit_model
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
 from gatepipe.procedures.settings import Levels

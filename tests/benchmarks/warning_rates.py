@@ -28,7 +28,7 @@ def codes(setting, replicate):
     found = {notice.code: 1 for notice in result.warnings if "converged" not in notice.code}
     return {
         "datasets": 1,
-        "guarded": int(result.guarded.dependence.guarded),
+        "guarded": int(result.adjusted.dependence.guarded),
         "warned": int(bool(found)),
     } | found
 

@@ -86,7 +86,7 @@ size = int(sys.argv[1])
 grid = {"name": "timed", "groups": 5000 // size, "size": size, "components": 2, "pi1": 0.5, "pi2": 0.3}
 for replicates in (1, 10):
     study = {"replicates": replicates, "grids": [grid]}
-    (recipe,) = study_batches(study, alpha=0.05, seed=1, model={}).values()
+    (recipe,) = study_batches(study, alpha=0.05, seed=1, model={}, em=gp.EM()).values()
     start = time.perf_counter()
     run_batch(recipe)
 print((time.perf_counter() - start) / replicates)

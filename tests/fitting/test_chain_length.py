@@ -9,10 +9,10 @@ import gatepipe as gp
 from gatepipe.fitting import convergence
 from gatepipe.fitting.chains import Chains
 from gatepipe.fitting.draws import PI1, Draws
-from gatepipe.fitting.driver import sample
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
+from gatepipe.stages.sample import sample
 from tests.fitting.test_convergence import DATA, independent_draws
 
 TABLE = gp.simulate([6] * 150, TRUTH)
@@ -56,10 +56,10 @@ def test_a_chain_goes_on_while_its_draws_are_too_alike_or_its_lfdrs_too_vague():
 
 def test_chains_that_stop_too_soon_go_on_together_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr("gatepipe.fitting.gibbs.is_long_enough", lambda *_: True)
-    one, three = (sample(SMALL, gp.Model(), gp.Gibbs(), 1, threads) for threads in (1, 3))
-    assert len(set(one.thinning)) == 1 < one.thinning[0]
-    assert convergence.diagnose(one.draws, SMALL, gp.Gibbs()).converged
-    np.testing.assert_array_equal(one.draws.values, three.draws.values)
+    (one, checks), (three, _) = (sample(SMALL, gp.Model(), gp.Gibbs(), 1, threads) for threads in (1, 3))
+    assert len(set(checks.thinning)) == 1 < checks.thinning[0]
+    assert checks.converged
+    np.testing.assert_array_equal(one.values, three.values)
 
     state = paused = None
     while paused is None or paused.done < paused.total:
@@ -68,7 +68,7 @@ def test_chains_that_stop_too_soon_go_on_together_on_any_number_of_threads(monke
         paused.advance(1000)
         np.savez(stored := io.BytesIO(), **paused.state())
         state = dict(np.load(io.BytesIO(stored.getvalue())))
-    np.testing.assert_array_equal(paused.draws.values, one.draws.values)
+    np.testing.assert_array_equal(paused.draws.values, one.values)
 
 
 def test_chains_that_never_agree_stop_at_the_cap_and_say_so(monkeypatch):

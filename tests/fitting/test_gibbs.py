@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 import gatepipe as gp
+from gatepipe.analysis import fit_model
 from gatepipe.fitting import threads
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws
-from gatepipe.fitting.driver import fit_model
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
-from gatepipe.fitting.posterior import posterior_scores
 from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import log_likelihood
+from gatepipe.stages.score import score_draws
 
 TRUTH = gp.Parameters(0.4, 0.3, [0.3, 0.7], [-2.5, 3.0], [1.0, 1.5])
 SHORT = gp.Gibbs(burn_in=20, draws=15, thin=3)
@@ -132,7 +132,7 @@ def test_a_spare_component_that_changes_sides_spoils_only_the_medians(scores, co
     shared = [log_likelihood(data, truth), 0.4, 0.3, 0, 1]
     left, right = [0.25, 0.25, 0.5, -3, -3, 3], [0.5, 0.25, 0.25, -3, 3, 3]
     draws = Draws(np.array([[[*shared, *side, 1, 1, 1]] * 10 for side in (left, right)]))
-    fit = Fit(posterior_scores(data, draws, model, gibbs), Diagnostics(True), model, gibbs, 1, draws)
+    fit = Fit(score_draws(data, draws, model, gibbs), Diagnostics(True), model, gibbs, 1, draws)
     assert [notice.code for notice in fit.warnings] == codes
     assert (fit.log_likelihood == pytest.approx(shared[0])) == (scores == "averaged")
 

@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 import gatepipe as gp
-from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import PI1, as_parameters, to_z_scale
-from gatepipe.fitting.driver import sample
 from gatepipe.fitting.jumps import LENGTH, Jumps
 from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
 from gatepipe.model.scores import log_likelihood
+from gatepipe.stages.sample import sample
 
 # The truth, with each of its components split in two.
 STATE = np.array([0, 0.3, 0.4, 0, 1, 0.3, 0.3, 0.2, 0.2, -2.5, -2.5, 3, 3, 1.01, 1.01, 1.01, 1.01])
@@ -71,7 +70,7 @@ def test_jumps_mix_spare_components_that_sweeps_alone_do_not(monkeypatch):
     data, gibbs = simulated([10] * 20_000), gp.Gibbs(chains=2, burn_in=100, draws=100, thin=10)
 
     def effective_draws():
-        checks = diagnose(sample(data, gp.Model(), gibbs, seed=1, threads=2).draws, data, gibbs).quantities
+        checks = sample(data, gp.Model(), gibbs, seed=1, threads=2)[1].quantities
         return min(check["ess_bulk"] for check in checks.values())
 
     assert effective_draws() > 80

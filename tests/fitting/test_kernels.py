@@ -85,7 +85,7 @@ def test_averaged_scores_are_the_means_over_draws(model):
     data, draws = short_run(model)
     labels = data.spread(np.arange(data.group_count))
     each = [gp.lfdr(data.z, labels, parameters) for parameters in draws.spaced(12)]
-    averaged = posterior_scores(data, draws, model, gp.Gibbs())
+    averaged = posterior_scores(data, draws, model)
     close = {"rtol": 1e-9, "atol": 1e-305}
     np.testing.assert_allclose(averaged.overall, np.mean([s.lfdr for s in each], axis=0), **close)
     np.testing.assert_allclose(averaged.group, np.mean([s.lfdr_group for s in each], axis=0), **close)

@@ -1,7 +1,5 @@
-import ast
 import subprocess
 import sys
-from graphlib import TopologicalSorter
 
 import pytest
 
@@ -56,16 +54,8 @@ def test_the_digest_knows_the_version_of_every_library():
     assert [library for library in {"yaml", *libraries} if not version_of(library)] == []
 
 
-def test_imports_run_one_way_between_modules_and_between_packages():
-    modules, packages = {}, {}
-    for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        name = ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("gatepipe."):
-                used = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)} - {name}
-                modules.setdefault(name, set()).update(used)
-                packages.setdefault(name.split(".")[1], set()).update(
-                    {node.module.split(".")[1]} - {name.split(".")[1]}
-                )
-    for graph in (modules, packages):
-        assert len(list(TopologicalSorter(graph).static_order())) > 10
+@pytest.mark.parametrize("step", ["ingest", "gibbs_chain", "converge", "score", "em"])
+def test_editing_a_check_or_a_method_reruns_no_fit(step):
+    later = ("gatepipe.checks", "gatepipe.noise.guard", "gatepipe.stages.adjust", "gatepipe.procedures.gate")
+    assert not [module for module in imported_by(step) if module.startswith(later)]
+    assert "gatepipe.checks.misfit" in imported_by("guard")

@@ -12,10 +12,10 @@ import pandas as pd
 import gatepipe as gp
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.ingest.dataset import Dataset
-from gatepipe.noise.dependence import Guarded
-from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
+from gatepipe.stages.adjusted import Adjusted
+from gatepipe.stages.decide import decide
 
 TRUTH = gp.Parameters(pi1=0.4, pi2=0.4, weights=[0.4, 0.6], means=[-2.6, 2.9])
 SHORT = gp.Gibbs(chains=3, burn_in=100, draws=100, thin=1)
@@ -124,8 +124,8 @@ def at_parameters(z, groups, parameters=TRUTH, ids=None):
     fit = Fit(scores, Diagnostics(True), gp.Model(signed=parameters.signed), gp.EM(), 1)
     ids = pd.Series(np.arange(len(z)) if ids is None else ids)
     dataset = Dataset(ids, pd.Series(groups), np.asarray(z), parameters.signed, ())
-    guarded = Guarded(scores, scores)
-    return Result(dataset, fit, fit, Levels(), decide_all(scores, guarded, Levels()), guarded)
+    adjusted = Adjusted("paper", scores, scores)
+    return Result(dataset, fit, fit, Levels(), decide(scores, adjusted, Levels()), adjusted)
 
 
 def from_truth(sizes, parameters=TRUTH, ids=None, seed=1):

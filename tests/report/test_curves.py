@@ -1,8 +1,8 @@
 import pytest
 
-from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
 from gatepipe.report.content.curves import discoveries_by_level
+from gatepipe.stages.decide import decide
 from tests.report.cases import analysed
 
 
@@ -16,7 +16,7 @@ def test_the_curves_are_what_each_procedure_gives_at_each_level(case):
     ratio = result.levels.group_level / result.levels.alpha
     for place, alpha in enumerate(alphas):
         levels = Levels(alpha, alpha * ratio, result.levels.max_lfdr)
-        direct = decide_all(result.fit.scores, result.guarded, levels)
+        direct = decide(result.fit.scores, result.adjusted, levels)
         assert {name: values[place] for name, values in counts.items()} == {
             name: decisions.rejected.sum() for name, decisions in direct.items()
         }

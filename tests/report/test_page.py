@@ -69,7 +69,7 @@ def test_the_page_says_what_the_guard_found_and_cost(markup_of):
     result = analysed("guarded")
     first_section = page_text(markup_of(result).split('<section id="which">')[0])
     cost = result.rejections["gate1_independent"] - result.rejections["gate1"]
-    assert f"share about {result.guarded.dependence.rho:.0%} of their noise" in first_section
+    assert f"share about {result.adjusted.dependence.rho:.0%} of their noise" in first_section
     assert f"cost {cost} of the" in first_section
 
 

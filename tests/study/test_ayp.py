@@ -11,10 +11,10 @@ from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import score
 from gatepipe.model.spec import Model
-from gatepipe.noise.dependence import Guarded
-from gatepipe.procedures.registry import decide_all
 from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
+from gatepipe.stages.adjusted import Adjusted
+from gatepipe.stages.decide import decide
 from gatepipe.study.ayp import join_followup, read_followup, write_ayp_comparison
 from gatepipe.study.ayp_figures import followup_figure
 
@@ -35,8 +35,8 @@ DISTRICTS = ["New Haven Unified"] * 3 + ["Berkeley Unified"] * 2
 def at_the_papers_estimates(dataset):
     scores = score(group_data(dataset.z, dataset.groups), PAPER)
     fit = Fit(scores, Diagnostics(converged=True), Model(), EM(), seed=1)
-    guarded = Guarded(scores, scores)
-    return Result(dataset, fit, fit, Levels(), decide_all(scores, guarded, Levels()), guarded)
+    adjusted = Adjusted("paper", scores, scores)
+    return Result(dataset, fit, fit, Levels(), decide(scores, adjusted, Levels()), adjusted)
 
 
 def made_up(districts=DISTRICTS):

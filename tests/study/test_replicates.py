@@ -11,6 +11,7 @@ from gatepipe.config.study_setting import Setting, expand
 from gatepipe.model.data import group_data
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.study import batch
 from gatepipe.study.designs import Replicate, from_fit, from_setting
@@ -24,7 +25,9 @@ CHAINS = {"burn_in": 50, "draws": 30, "thin": 1}
 
 
 def plan(grids=(GRID,), **section):
-    return study_batches({"grids": list(grids), "gibbs": CHAINS} | section, alpha=0.05, seed=1, model={})
+    return study_batches(
+        {"grids": list(grids), "gibbs": CHAINS} | section, alpha=0.05, seed=1, model={}, em=gp.EM()
+    )
 
 
 def run(**section):
@@ -79,7 +82,10 @@ def test_the_study_guards_gate_and_its_em_form(more):
 def test_batch_size_changes_nothing():
     rows = run(replicates=5, batch=5)
     pd.testing.assert_frame_equal(run(replicates=5, batch=2), rows, check_exact=True)
-    assert set(rows["method"]) == set(batch.METHODS)
+    assert set(rows["method"]) == {
+        *PROCEDURES,
+        *(f"gate{n}_{fit}" for n in "12" for fit in ("oracle", "published", "em_published")),
+    }
     assert rows[rows["method"] == "gate1"]["posterior_fdr"].nunique() == 5
     assert rows[rows["method"] == "bb"]["eta"].unique().tolist() == [0.0125, 0.025, 0.0375]
 
@@ -92,17 +98,17 @@ def test_batch_size_changes_nothing():
 
 
 def test_a_failed_fit_is_counted(monkeypatch):
-    real, calls = batch.maximize, iter([False, True, False])
+    real, calls = batch.fit_model, iter([False, False, False, True, False, False])
 
-    def sometimes_fails(*arguments):
+    def sometimes_fails(*arguments, **named):
         if next(calls):
             raise FloatingPointError("overflow")
-        return real(*arguments)
+        return real(*arguments, **named)
 
-    monkeypatch.setattr(batch, "maximize", sometimes_fails)
+    monkeypatch.setattr(batch, "fit_model", sometimes_fails)
     rows = run(replicates=3)
     summary = summarize(rows, [GRID]).set_index("method")
-    assert summary.loc["gate1_em", ["replicates", "failed"]].tolist() == [3, 1]
+    assert summary.loc["gate1_em_published", ["replicates", "failed"]].tolist() == [3, 1]
     assert summary.loc["gate1", "failed"] == 0
     assert "FloatingPointError: overflow" in set(rows["failure"])
 
@@ -114,7 +120,7 @@ def test_measures_on_a_case_worked_by_hand():
     non_null, chosen = np.array([[1, 0, 0, 0, 1, 1, 0, 0], [1, 1, 1, 0, 0, 0, 0, 0]], bool)
     decisions = Decisions(data, chosen, np.array([1, 1, 1, 0], bool))
     assert measure(
-        Replicate(oracle.data, oracle, non_null), decisions, lfdr + np.arange(8) / 10
+        Replicate(None, oracle.data, oracle, non_null), decisions, lfdr + np.arange(8) / 10
     ) == pytest.approx(
         {
             "fdr": 2 / 3,
@@ -174,7 +180,7 @@ def test_calibration_uses_the_datasets_design_and_level():
     (recipe,) = calibration_batches({"replicates": 3, "gibbs": CHAINS}, seed=1).values()
     truth = gp.Parameters(1.0, 0.999999, [1], [9])
     rows = batch.run_calibration_batch(
-        recipe, np.array([1, 4, 30]), truth, gp.Model(), gp.Gibbs(), Levels(0.1)
+        recipe, np.array([1, 4, 30]), truth, gp.Model(), gp.Gibbs(), gp.EM(), Levels(0.1)
     )
     summary = summarize(rows).set_index("method")
     assert summary.loc["gate1", ["alpha", "replicates", "rejections", "power"]].tolist() == [0.1, 3, 35, 1]

@@ -12,11 +12,13 @@ import pytest
 from scipy.stats import norm
 
 import gatepipe as gp
+from gatepipe.analysis import run_analysis
 from gatepipe.config.paths import RESULT_FILES, bundle_root
 from gatepipe.config.settings import resolve
 from gatepipe.pipeline import closing
 from gatepipe.report.content.catalog import FIGURES, FORMATS
 from gatepipe.store.arrays import read_arrays
+from gatepipe.study import batch
 from tests.noise.designs import drawn
 
 
@@ -44,18 +46,29 @@ def test_the_example_runs_with_no_configuration_and_no_environment(tmp_path, war
 
 
 @pytest.mark.filterwarnings("ignore:.not_converged")
-def test_the_tables_are_the_librarys_to_the_last_bit(finished):
-    settings = resolve(finished.config)
+def test_the_library_the_workflow_and_the_study_agree_on_every_column(finished, monkeypatch):
+    settings, given = resolve(finished.config), gp.read(finished.folder / "a.csv")
     dataset = settings.datasets["a"]
-    result = gp.analyze(
-        gp.read(finished.folder / "a.csv"), model=dataset.model, method=dataset.gibbs, seed=settings.seed
-    )
-    for name, expected in (("hypotheses", result.hypotheses), ("groups", result.groups)):
+    assert settings.em != gp.EM()
+    results = [
+        gp.analyze(given, model=dataset.model, method=dataset.gibbs, em=settings.em, seed=settings.seed)
+    ]
+
+    def with_these_data(_, model, gibbs, em, levels, seed, threads):
+        results.append(run_analysis(given, model, gibbs, em, levels, settings.seed, threads))
+        raise ValueError("They are not the replicate's, so there is nothing to measure.")
+
+    monkeypatch.setattr(batch, "run_analysis", with_these_data)
+    chains = {key: getattr(dataset.gibbs, key) for key in ("chains", "burn_in", "draws", "thin")}
+    grid = {"name": "one", "groups": 20, "size": 5, "pi1": 0.5, "pi2": 0.5}
+    study = {"grids": [grid], "replicates": 1, "gibbs": chains}
+    batch.run_batch(*resolve(finished.config | {"study": study}).study_batches.values())
+
+    for name in ("hypotheses", "groups"):
         table = read_table(finished.results / "a" / f"{name}.tsv")
-        # The library's call has no say over the EM fit, which this project shortens.
-        same = [column for column in expected if not column.endswith("_em")]
-        assert list(table) == list(expected)
-        pd.testing.assert_frame_equal(table[same], expected[same], check_dtype=False, check_exact=True)
+        for result in results:
+            pd.testing.assert_frame_equal(table, getattr(result, name), check_dtype=False, check_exact=True)
+    assert [result.summary()["em"] for result in results] == [finished.summary("a")["em"]] * 2
 
 
 def test_chains_that_disagree_are_run_on_as_in_the_library(new_project, tmp_path):
@@ -169,7 +182,7 @@ def test_controls_and_the_guard_go_through_the_workflow_as_through_the_library(n
         table[columns], result.hypotheses[columns], check_dtype=False, check_exact=True
     )
     assert project.summary("a")["dependence"] == result.summary()["dependence"]
-    assert result.guarded.dependence.guarded and result.dependence_note in said and "300 controls" in said
+    assert result.adjusted.dependence.guarded and result.dependence_note in said and "300 controls" in said
 
 
 def test_a_tools_files_and_their_regions_go_through_the_workflow(unstarted):

@@ -217,5 +217,5 @@ def study_digest(wildcards):
 
 
 def calibration_digest(wildcards):
-    settings = share(GATEPIPE, wildcards.name, ["levels", "dependence"], ())
+    settings = share(GATEPIPE, wildcards.name, ["levels", "dependence", "em"], ())
     return digest([list(GATEPIPE.calibration_batches), settings, code_digest("calibration_batch")])

@@ -1,14 +1,15 @@
-# From scores to discoveries. The name of a decision's file is its stage in procedures/registry.py.
+# From scores to discoveries. The name of a decision's file is its rule in procedures/registry.py.
 
 
 rule guard:
-    """Look for noise that the hypotheses share, and allow for it in the scores."""
+    """Check the fit, look for noise that the hypotheses share, and pick the method that scores them."""
     input:
         grouped=GROUPED,
+        draws=rules.converge.output.draws,
         scores=rules.score.output.scores,
         em=rules.em.output.em,
     output:
-        guarded=in_outdir("{name}/work/guard.npz"),
+        adjusted=in_outdir("{name}/work/guard.npz"),
     log:
         in_outdir("{name}/logs/guard.log"),
     benchmark:
@@ -32,7 +33,7 @@ rule gate1:
         grouped=GROUPED,
         scores=rules.score.output.scores,
         em=rules.em.output.em,
-        guarded=rules.guard.output.guarded,
+        adjusted=rules.guard.output.adjusted,
     output:
         decisions=in_outdir("{name}/work/gate1.npz"),
     log:

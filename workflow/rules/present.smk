@@ -9,7 +9,7 @@ RESULT_PARTS = {
     "draws": "{name}/work/draws.npz",
     "scores": "{name}/work/scores.npz",
     "em": "{name}/work/em.npz",
-    "guarded": "{name}/work/guard.npz",
+    "adjusted": "{name}/work/guard.npz",
     "gate1": "{name}/work/gate1.npz",
     "gate2": "{name}/work/gate2.npz",
     "competitors": "{name}/work/competitors.npz",

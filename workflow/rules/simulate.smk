@@ -90,7 +90,7 @@ rule calibration_batch:
     resources:
         **sized_for("calibration_batch"),
     params:
-        settings=depends_on("levels", "dependence"),
+        settings=depends_on("levels", "dependence", "em"),
         batch=lambda wildcards: GATEPIPE.calibration_batches[wildcards.batch],
         code=code_digest("calibration_batch"),
     script:

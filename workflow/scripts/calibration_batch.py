@@ -1,4 +1,4 @@
-from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.spec import Model
 from gatepipe.pipeline.job import running
 from gatepipe.procedures.settings import Levels
@@ -10,6 +10,8 @@ with running(snakemake) as job:
     data, _ = read_grouped(job.input.grouped)
     scores, fitted = read_scores(job.input.scores, data)
     model = Model.from_dict(fitted["model"] | {"dependence": job.settings["dependence"]})
-    gibbs, levels = Gibbs(**fitted["gibbs"]), Levels(**job.settings["levels"])
-    rows = run_calibration_batch(snakemake.params.batch, data.sizes, scores.parameters, model, gibbs, levels)
+    gibbs, em, levels = Gibbs(**fitted["gibbs"]), EM(**job.settings["em"]), Levels(**job.settings["levels"])
+    rows = run_calibration_batch(
+        snakemake.params.batch, data.sizes, scores.parameters, model, gibbs, em, levels
+    )
     write_frame(job.output.rows, rows)

@@ -7,9 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from gatepipe.ingest.columns import Columns
-from gatepipe.model.messages import Notice
-
-_LONGEST_SHOWN = 60
+from gatepipe.model.messages import Notice, shown
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,6 @@ class Table:
         """How many rows a mask marks, and where the first one is."""
         count, first = int(mask.sum()), self.locate(int(mask.argmax()))
         return f"{count:,} of {len(mask):,} rows ({'the first on ' if count > 1 else ''}{first})"
-
-
-def shown(value: object) -> str:
-    """A value as a message quotes it."""
-    text = str(value)
-    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
 
 
 def listed(values: list[str], most: int = 40) -> str:

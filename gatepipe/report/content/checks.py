@@ -22,7 +22,7 @@ class Check:
 
 
 def checks(result: "Result", spread: SpreadCheck, calibration: list[Any] | None) -> dict[str, Check]:
-    dependence = result.guarded.dependence
+    dependence = result.adjusted.dependence
 
     def of_model(passed: bool, answer: str) -> Check:
         if passed:  # which must not seem to answer a warning about the model
@@ -60,7 +60,7 @@ def verdict(result: "Result", made: dict[str, Check]) -> Check:
     if warnings or failed:
         return Check(False, f"Use with care. {summary}")
     return Check(
-        True, summary + " Shared noise was found, and allowed for." * result.guarded.dependence.guarded
+        True, summary + " Shared noise was found, and allowed for." * result.adjusted.dependence.guarded
     )
 
 

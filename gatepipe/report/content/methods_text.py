@@ -51,7 +51,7 @@ def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
 
 
 def _sharing(result: "Result") -> str:
-    found = result.guarded.dependence
+    found = result.adjusted.dependence
     if result.fit.model.dependence == "ignore":
         return "Tests were taken to be independent."
     if not found.guarded:

@@ -65,7 +65,7 @@ def draft_report(
         data=data,
         findings=findings.findings(result),
         opening=findings.opening(result),
-        dependence=result.guarded.dependence,
+        dependence=result.adjusted.dependence,
         gain=findings.gain_over_bh(result),
         selected=_surest_groups(result),
         lambdas=_lambdas(result),

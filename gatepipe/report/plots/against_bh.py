@@ -26,7 +26,7 @@ def genome(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         Of a table that was read with `chrom` and `pos`, or of a known tool's output that has them.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -76,7 +76,7 @@ def volcano(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         Of a table that was read with `estimate`, `ratio` or sizes in `sign`, or of a known tool's output.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.

@@ -25,7 +25,7 @@ def traces(result: "Result", ax: Axes | None = None, *, quantity: str = "log_lik
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -56,7 +56,7 @@ def ranks(result: "Result", ax: Axes | None = None, *, quantity: str = "log_like
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.

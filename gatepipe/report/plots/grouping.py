@@ -33,7 +33,7 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -91,7 +91,7 @@ def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -134,7 +134,7 @@ def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.

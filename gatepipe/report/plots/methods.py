@@ -41,7 +41,7 @@ def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -78,7 +78,7 @@ def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -115,7 +115,7 @@ def overlap(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.

@@ -23,7 +23,7 @@ def density(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -62,7 +62,7 @@ def qq(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -99,7 +99,7 @@ def group_spread(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.

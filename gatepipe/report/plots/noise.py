@@ -23,7 +23,7 @@ def shared_noise(result: "Result", ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    result : Analysis
+    result : Result
         What `gatepipe.analyze` returns.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
@@ -44,7 +44,7 @@ def shared_noise(result: "Result", ax: Axes | None = None) -> Axes:
         return explain_absence(ax, "Every group has one member,\nso there is no noise within groups to show.")
     counts, edges = np.histogram(percentiles, 20 if len(percentiles) >= 400 else 10, (0, 1))
     level = len(percentiles) / len(counts)
-    excess = np.where(edges[1:] <= 0.5, np.maximum(counts - level, 0), 0) * result.guarded.dependence.found
+    excess = np.where(edges[1:] <= 0.5, np.maximum(counts - level, 0), 0) * result.adjusted.dependence.found
     ax.stairs(counts, edges, fill=True, color="#D9DEE4", label="Groups")
     if excess.any():
         ax.stairs(counts, edges, baseline=counts - excess, fill=True, color=AMBER, label="Too quiet")

@@ -93,6 +93,8 @@ METHOD_STYLES = {
     "gate2_oracle": MethodStyle("GATE 2 (oracle)", "#000000", "+", ":"),
     "gate1_published": MethodStyle("GATE 1 (published)", "#332288", "D", "-."),
     "gate2_published": MethodStyle("GATE 2 (published)", "#882255", "d", "-."),
+    "gate1_em_published": MethodStyle("GATE 1 (published EM)", "#332288", "p", "--"),
+    "gate2_em_published": MethodStyle("GATE 2 (published EM)", "#882255", "p", "--"),
 }
 
 

@@ -3,34 +3,21 @@
 import io
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content import findings, numbers
 from gatepipe.report.workbook.sheet_rows import MAX_CELL_LENGTH, fill_sheets
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import GROUP_COLUMNS, HYPOTHESIS_COLUMNS, Result
 
 MAX_ROWS = 1_048_575  # Excel's limit, less the header
 LABELS = ("id", "group")
-COLUMNS = {
-    "z, p": "The statistic as a z-score, and its p-value under the null in use.",
-    "lfdr": "The chance, under the fitted model, that the hypothesis is null.",
-    "lfdr_group": "The chance that its group holds no real effect.",
-    "lfdr_within": "The chance that it is null, given that its group holds a real effect.",
-    "qvalue": "The smallest level at which it has a place on a list ranked by lfdr.",
-    "lambda": "The group effect: what the model multiplies a group's odds of being active by.",
-    "selected": "1 if GATE 2 selects the group.",
-    ", ".join(PROCEDURES): "For a hypothesis, 1 if that method rejects it. For a group, how many it rejects.",
-}
 
 
-def write_workbook(result: "Result", path: Path | str) -> None:
+def write_workbook(result: Result, path: Path | str) -> None:
     """Write the sheets Summary, Hypotheses and Groups."""
     result.summary()  # which keeps what it works out, before the tables take up memory
     groups = result.groups
@@ -73,7 +60,7 @@ def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -
     return table.astype({column: "str" for column in LABELS if column in table}), note
 
 
-def _summary_rows(result: "Result", notes: list[str]) -> list[tuple[str, str]]:
+def _summary_rows(result: Result, notes: list[str]) -> list[tuple[str, str]]:
     remarks = [
         ("Against BH", findings.gain_over_bh(result)),
         ("Shared noise", result.dependence_note),
@@ -91,8 +78,11 @@ def _summary_rows(result: "Result", notes: list[str]) -> list[tuple[str, str]]:
         *(remarks if result.valid else []),
         *(("Warning", str(notice)) for notice in result.warnings),
         ("", ""),
-        ("Columns", ""),
-        *COLUMNS.items(),
+        ("Columns of Hypotheses", ""),
+        *((column.name, column.meaning) for column in HYPOTHESIS_COLUMNS),
+        ("", ""),
+        ("Columns of Groups", ""),
+        *((column.name, column.meaning) for column in GROUP_COLUMNS),
     ]
 
 

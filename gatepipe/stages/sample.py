@@ -1,0 +1,40 @@
+"""Draw from the posterior. The pipeline runs each chain as a job, and gathers them in another."""
+
+from tqdm import tqdm
+
+from gatepipe.fitting.chains import Chains
+from gatepipe.fitting.convergence import diagnose
+from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.fit import Diagnostics
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.settings import Gibbs
+from gatepipe.model.data import GroupedData
+from gatepipe.model.messages import InputError
+from gatepipe.model.spec import Model
+from gatepipe.stages.setup import set_up
+
+
+def new_chain(data: GroupedData, model: Model, gibbs: Gibbs, seed: int, index: int) -> Chain:
+    return Chain(data, model, gibbs, seed, index, set_up(data, model))
+
+
+def new_chains(data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int) -> Chains:
+    return Chains(data, model, gibbs, seed, threads, set_up(data, model))
+
+
+def sample(
+    data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int
+) -> tuple[Draws, Diagnostics]:
+    """Run the chains to their ends, with a progress bar on a terminal if they take long."""
+    chains = new_chains(data, model, gibbs, seed, threads)
+    with tqdm(total=chains.total, desc="Sampling", unit="sweep", delay=2, leave=False, disable=None) as bar:
+        # A little at a time, so that Ctrl-C is heard.
+        while (before := chains.done) < chains.total:
+            chains.advance(chains.sweeps_per_call)
+            bar.total = chains.total
+            bar.update(chains.done - before)
+    draws = chains.draws
+    diagnostics = diagnose(draws, data, gibbs, chains.thinning)
+    if gibbs.require_convergence and not diagnostics.converged:
+        raise InputError(diagnostics.advice)
+    return draws, diagnostics
