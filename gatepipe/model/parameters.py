@@ -213,10 +213,3 @@ def interval_chances(intervals: Intervals, parameters: Parameters) -> tuple[Floa
     sds = np.append(parameters.null_sd, np.tile(np.sqrt(parameters.variances), len(signs)))
     masses = normal_mass(intervals.low[:, None], intervals.high[:, None], means, sds) + _LEAST_CHANCE
     return means, sds, masses * np.append(1, np.tile(parameters.weights, len(signs)))
-
-
-def fitted_densities(z: Floats, parameters: Parameters, sizes: Ints) -> tuple[Floats, Floats]:
-    """The null and the non-null parts of the density of all z, for groups of these sizes."""
-    share = np.average(non_null_share(parameters.pi1, parameters.pi2, sizes), weights=sizes)
-    log_null = log_null_density(z, parameters)
-    return (1 - share) * np.exp(log_null), share * np.exp(log_null + log_density_ratio(z, parameters))

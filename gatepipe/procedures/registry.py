@@ -50,3 +50,8 @@ PROCEDURES: dict[str, Procedure] = {
     "bh": Procedure("BH", p_competitors.bh),
     "gate1_independent": Procedure("GATE 1 (no guard)", _gate1, "gate1", caveat=_INDEPENDENT),
 }
+
+
+def procedure_of(method: str) -> str:
+    """The study also applies GATE to the true parameters, and to the paper's own fits."""
+    return method.removesuffix("_oracle").removesuffix("_published")

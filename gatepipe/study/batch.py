@@ -16,7 +16,7 @@ from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores
 from gatepipe.model.spec import Model, Priors
 from gatepipe.procedures.lfdr_competitors import naive_lfdr, sc_lfdr
-from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.procedures.registry import PROCEDURES, procedure_of
 from gatepipe.procedures.settings import Levels
 from gatepipe.stages.decide import scores_for
 from gatepipe.study.designs import Replicate, from_fit, from_setting
@@ -132,7 +132,7 @@ def _tried(scorer: _Scorer, replicate: Replicate, seed: int) -> Mapping[str, Sco
 def _rows(
     replicate: Replicate, method: str, scores: Scores | str, all_levels: list[Levels]
 ) -> Iterator[dict[str, Any]]:
-    name = method.removesuffix("_oracle").removesuffix("_published")
+    name = procedure_of(method)
     procedure = PROCEDURES[name]
     for levels in all_levels if procedure.uses_eta else all_levels[:1]:
         row = {

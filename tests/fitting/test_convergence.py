@@ -7,7 +7,7 @@ import gatepipe as gp
 from gatepipe.fitting.convergence import diagnose, monitored
 from gatepipe.fitting.draws import PI1, PI2, Draws
 from gatepipe.model.data import group_data
-from gatepipe.model.parameters import fitted_densities
+from tests.model.densities import fitted_densities
 
 DATA = group_data(np.arange(6.0), [0, 1, 1, 2, 2, 2])
 

@@ -5,7 +5,8 @@ import pytest
 
 from gatepipe.model.data import group_data
 from gatepipe.model.messages import InputError
-from gatepipe.model.parameters import Parameters, fitted_densities, log_lambda, pi2_for_groups
+from gatepipe.model.parameters import Parameters, log_lambda, pi2_for_groups
+from tests.model.densities import fitted_densities
 
 BASE = {"pi1": 0.5, "pi2": 0.3, "weights": [0.25, 0.75], "means": [-2, 3]}
 

@@ -7,9 +7,9 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.report.plots.absent import write_absence
 from gatepipe.report.plots.axes import MAX_POINTS
 from gatepipe.report.plots.chains import draw_ranks
+from gatepipe.report.plots.figures import write_figures
 from gatepipe.report.plots.model import IN_SAMPLE
 from gatepipe.report.plots.style import new_figure
 from tests.report.cases import LABELS, analysed, at_parameters, from_truth
@@ -193,7 +193,7 @@ def test_a_large_genome_is_thinned_and_its_chromosomes_are_in_order(ax):
 
 
 def test_a_figure_that_the_data_cannot_give_is_a_small_notice_that_never_changes(tmp_path):
-    write_absence("No positions.", tmp_path / "genome")
+    write_figures(analysed("plain"), tmp_path, ["genome"])
     assert sorted(file.name for file in tmp_path.iterdir()) == ["genome.pdf", "genome.png"]
     assert b"Date" not in (pdf := (tmp_path / "genome.pdf").read_bytes()) and len(pdf) < 20_000
 

@@ -2,19 +2,16 @@
 
 import pandas as pd
 
-from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.procedures.registry import PROCEDURES, procedure_of
 
 
 def error_rates(summary: pd.DataFrame) -> pd.DataFrame:
     """Add `label`, `selective`, `rate`, `rate_se` and `above` to the summary of a study or a calibration."""
-    described = pd.DataFrame(
-        [_describe(name) for name in summary["method"]], summary.index, ["label", "selective"]
-    )
-    selective = described["selective"].astype(bool)
+    selective = summary["method"].map(lambda method: PROCEDURES[procedure_of(method)].selective).astype(bool)
     rate = summary["selective_fdr"].where(selective, summary["fdr"])
     error = summary["selective_fdr_se"].where(selective, summary["fdr_se"])
     return summary.assign(
-        label=described["label"],
+        label=summary["method"].map(_label),
         selective=selective,
         rate=rate,
         rate_se=error,
@@ -22,9 +19,6 @@ def error_rates(summary: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _describe(method: str) -> tuple[str, bool]:
-    """The study's own methods, such as gate1_oracle, are variants of a procedure."""
-    if method in PROCEDURES:
-        return PROCEDURES[method].label, PROCEDURES[method].selective
-    base, _, variant = method.rpartition("_")
-    return f"{PROCEDURES[base].label} ({variant})", PROCEDURES[base].selective
+def _label(method: str) -> str:
+    name = procedure_of(method)
+    return PROCEDURES[name].label + ("" if method == name else f" ({method.rpartition('_')[2]})")

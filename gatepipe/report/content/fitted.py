@@ -1,20 +1,18 @@
 """The distribution of all z under a fit, averaged over its draws where it has them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from gatepipe.fitting.fit import Fit
 from gatepipe.model.data import Floats
 from gatepipe.model.parameters import Parameters, non_null_share
 from gatepipe.model.scores import Scores
 
-if TYPE_CHECKING:
-    from gatepipe.fitting.fit import Fit
-
 DRAWS = 50
 
 
-def plausible_parameters(fit: "Fit", count: int) -> list[Parameters]:
+def plausible_parameters(fit: Fit, count: int) -> list[Parameters]:
     """Up to `count` posterior draws, or the one estimate of a fit that has none."""
     return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
 
@@ -31,7 +29,7 @@ def z_limits(scores: Scores) -> tuple[float, float]:
     return (float(low) if null.signed else 0.0), float(high)
 
 
-def share_in_this_sample(fit: "Fit") -> float | None:
+def share_in_this_sample(fit: Fit) -> float | None:
     """The posterior share of non-nulls, where it is far enough from the expected share to show in a plot.
 
     A few large groups are each active or not, so the data can stray far from a model that is right.
@@ -49,7 +47,7 @@ class FittedMixture:
     A `non_null` share replaces the one that the model expects of groups of these sizes.
     """
 
-    def __init__(self, fit: "Fit", non_null: float | None = None) -> None:
+    def __init__(self, fit: Fit, non_null: float | None = None) -> None:
         sizes, runs = fit.scores.data.size_classes
         draws = plausible_parameters(fit, DRAWS)
         parts: list[Any] = []

@@ -1,18 +1,14 @@
 """A methods paragraph, written from the settings that a result was really made with."""
 
-from typing import TYPE_CHECKING
-
 from gatepipe import __version__
 from gatepipe.checks.notes import describe_sharing
+from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.settings import EM, LARGE
 from gatepipe.model.intervals import find_intervals
 from gatepipe.model.spec import Model, Priors
 from gatepipe.report.content import numbers
 from gatepipe.report.content.findings import convergence, opening, scope
-
-if TYPE_CHECKING:
-    from gatepipe.fitting.fit import Fit
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 _SIDES = {
     "two-sided": "two-sided",
@@ -25,7 +21,7 @@ _BY_GROUP = (
 )
 
 
-def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
+def methods_paragraph(result: Result, *, simulated: bool = False) -> str:
     fit, data = result.fit, result.scores.data
     controls = result.dataset.controls
     left_out = data.row_count - len(data.z) - (0 if controls is None else int(controls.sum()))
@@ -50,7 +46,7 @@ def methods_paragraph(result: "Result", *, simulated: bool = False) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _sharing(result: "Result") -> str:
+def _sharing(result: Result) -> str:
     found = result.adjusted.dependence
     if result.fit.model.dependence == "ignore":
         return "Tests were taken to be independent."
@@ -62,7 +58,7 @@ def _sharing(result: "Result") -> str:
     )
 
 
-def _null(result: "Result") -> str:
+def _null(result: Result) -> str:
     if controls := result.dataset.control_null:
         return (
             f"A t distribution was fitted to {numbers.count(controls.count, 'negative control')}, and each "
@@ -71,7 +67,7 @@ def _null(result: "Result") -> str:
     return _normal_null(result.fit)
 
 
-def _normal_null(fit: "Fit") -> str:
+def _normal_null(fit: Fit) -> str:
     mean, sd = fit.parameters.null_mean, fit.parameters.null_sd
     if fit.model.null_model == "theoretical" or (mean, sd) == (0, 1):
         return "Null z-scores were taken to be standard normal."
@@ -100,7 +96,7 @@ def _alternative(model: Model) -> str:
     )
 
 
-def _fitting(fit: "Fit") -> str:
+def _fitting(fit: Fit) -> str:
     method = fit.method
     if isinstance(method, EM):
         return (
@@ -124,7 +120,7 @@ def _fitting(fit: "Fit") -> str:
     )
 
 
-def _decisions(result: "Result") -> str:
+def _decisions(result: Result) -> str:
     levels, counts = result.levels, result.rejections
     groups = {name: int(result.decisions[name].group_mask.sum()) for name in ("gate1", "gate2")}
     cap = f" Neither could reject a hypothesis with an Lfdr above {levels.max_lfdr:g}."

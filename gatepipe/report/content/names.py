@@ -1,12 +1,9 @@
 """What the user's file calls a hypothesis and a group."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 
-def own_name(result: "Result", role: str) -> str:
+def own_name(result: Result, role: str) -> str:
     """The name of the `id` or `group` column, or nothing where it has none of its own."""
     names = result.dataset.reading.get("columns", {}).get(role, [])
     name = names if isinstance(names, str) else ", ".join(names)

@@ -1,17 +1,13 @@
 """The order in which groups and hypotheses are shown: strongest first."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from gatepipe.model.data import Ints
 from gatepipe.model.scores import Scores
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 
-def ranked_groups(result: "Result") -> Ints:
+def ranked_groups(result: Result) -> Ints:
     """By GATE 1 discoveries, then by the group's own Lfdr."""
     scores = result.scores
     return np.lexsort((scores.group, -scores.data.sum(result.decisions["gate1"].chosen)))

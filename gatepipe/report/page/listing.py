@@ -1,7 +1,7 @@
 """The rows that the page's tables hold: all of them where they fit, and else the most telling."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,7 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content.comparison import POOLED, change_from
 from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members, strongest
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 MAX_ROWS = 50_000
 MAX_MEMBERS = 500
@@ -36,7 +34,7 @@ class Listing:
     strongest: int  # this many of the smallest Lfdrs are sure to be listed
 
 
-def build_listing(result: "Result", max_bytes: int) -> Listing:
+def build_listing(result: Result, max_bytes: int) -> Listing:
     ranked, pooled, limit = ranked_groups(result), naive_lfdr(result.scores), MAX_ROWS
     while True:
         listing = _listing(result, ranked, pooled, limit)
@@ -46,7 +44,7 @@ def build_listing(result: "Result", max_bytes: int) -> Listing:
         limit = int(0.9 * min(limit, result.scores.data.row_count) * max_bytes / size)
 
 
-def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> Listing:
+def _listing(result: Result, ranked: Ints, pooled: Floats, limit: int) -> Listing:
     scores, data = result.scores, result.scores.data
     complete = data.row_count <= limit
     spaced = np.empty(0, np.int64) if complete else _leading_members(scores, ranked, 2 * limit // 5)
@@ -93,7 +91,7 @@ def _listing(result: "Result", ranked: Ints, pooled: Floats, limit: int) -> List
     return Listing(text, complete, len(table), len(groups), found, selected, min(limit // 2, len(places)))
 
 
-def _most_telling(result: "Result", pooled: Floats, limit: int) -> Ints:
+def _most_telling(result: Result, pooled: Floats, limit: int) -> Ints:
     """The strongest hypotheses, and the gains and losses whose Lfdr the grouping moved furthest."""
     scores, change = result.scores, change_from(result.decisions, POOLED)
     parts = [strongest(scores, np.arange(len(pooled)), limit // 2)]
@@ -109,7 +107,7 @@ def _leading_members(scores: Scores, ranked: Ints, limit: int) -> Ints:
     return np.concatenate([spaced_members(scores, group, each) for group in leading])
 
 
-def _group_columns(result: "Result", groups: Ints) -> dict[str, list[Any]]:
+def _group_columns(result: Result, groups: Ints) -> dict[str, list[Any]]:
     data, fitted = result.scores.data, result.scores.parameters
     return {
         "label": _texts(data.labels[data.label_places[groups]]),

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,16 +21,14 @@ from gatepipe.report.content.methods_text import methods_paragraph
 from gatepipe.report.content.names import own_name
 from gatepipe.report.page.listing import build_listing
 from gatepipe.report.page.rendering import render
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 TABLE_BYTES = 5_500_000  # which, with the figures, keeps the page under 10 MB
 NAMED_GROUPS = 3
 
 
 def draft_report(
-    result: "Result",
+    result: Result,
     *,
     name: str,
     provenance: Mapping[str, Any],
@@ -92,13 +90,13 @@ def draft_report(
     return page.encode(errors="replace")  # a command may hold any bytes
 
 
-def _surest_groups(result: "Result") -> list[str]:
+def _surest_groups(result: Result) -> list[str]:
     data, selected = result.scores.data, np.flatnonzero(result.decisions["gate2"].group_mask)
     surest = selected[np.argsort(result.scores.group[selected], kind="stable")[:NAMED_GROUPS]]
     return list(map(str, data.labels[data.label_places[surest]]))
 
 
-def _lambdas(result: "Result") -> list[str]:
+def _lambdas(result: Result) -> list[str]:
     """In words, for the smallest and the largest group."""
     fitted, sizes = result.scores.parameters, np.unique(result.scores.data.sizes[[0, -1]])
     logs = log_lambda(float(np.clip(fitted.pi1, 1e-300, 1 - 1e-16)), fitted.pi2, sizes) / np.log(10)
@@ -109,7 +107,7 @@ def _lambdas(result: "Result") -> list[str]:
     return [f"{value} for a group of {size:,}" for value, size in zip(values, sizes, strict=True)]
 
 
-def _methods(result: "Result") -> list[dict[str, Any]]:
+def _methods(result: Result) -> list[dict[str, Any]]:
     with_gate1 = shared_discoveries(result.decisions)[list(result.decisions).index("gate1")]
     return [
         {

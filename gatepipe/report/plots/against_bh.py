@@ -1,7 +1,6 @@
 """Plots of every hypothesis, marked by what GATE 1 gains and loses against BH."""
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,27 +12,18 @@ from gatepipe.report.content.catalog import absence
 from gatepipe.report.content.comparison import change_from
 from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, one_per_cell
 from gatepipe.report.plots.lettering import literal
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import FAINT, RED, SKY
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 BOTH = "#1F3F5B"
 
 
-def genome(result: "Result", ax: Axes | None = None) -> Axes:
+@documented
+def genome(result: Result, ax: Axes | None = None) -> Axes:
     """Draw -log10 p along the genome, marking what GATE 1 gains and loses against BH.
 
-    Parameters
-    ----------
-    result : Result
-        Of a table that was read with `chrom` and `pos`, or of a known tool's output that has them.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
+    The result must be of a table that was read with `chrom` and `pos`, or of a tool's output that has them.
 
     Examples
     --------
@@ -71,19 +61,11 @@ def genome(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def volcano(result: "Result", ax: Axes | None = None) -> Axes:
+@documented
+def volcano(result: Result, ax: Axes | None = None) -> Axes:
     """Draw -log10 p against the size of the effect, marking what GATE 1 gains and loses against BH.
 
-    Parameters
-    ----------
-    result : Result
-        Of a table that was read with `estimate`, `ratio` or sizes in `sign`, or of a known tool's output.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
+    The result must be of a known tool's output, or read with `estimate`, `ratio` or sizes in `sign`.
 
     Examples
     --------
@@ -109,7 +91,7 @@ def volcano(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _draw(ax: Axes, result: "Result", x: Floats, limits: tuple[float, float]) -> None:
+def _draw(ax: Axes, result: Result, x: Floats, limits: tuple[float, float]) -> None:
     y, change = _minus_log10_p(result), change_from(result.decisions, "bh")
     # The gains and losses lie near the threshold, which a few tiny p would press against the floor.
     top = 1.05 * max(float(y.max()), 4)
@@ -135,7 +117,7 @@ def _draw(ax: Axes, result: "Result", x: Floats, limits: tuple[float, float]) ->
     legend_above(ax, 2, markerscale=1.6)
 
 
-def _minus_log10_p(result: "Result") -> Floats:
+def _minus_log10_p(result: Result) -> Floats:
     """From z, since p itself underflows."""
     scores, null = result.scores, result.scores.parameters
     z = (scores.data.z - null.null_mean) / null.null_sd

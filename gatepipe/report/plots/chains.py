@@ -1,7 +1,5 @@
 """Plots of the Gibbs sampler's chains."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -10,31 +8,23 @@ from gatepipe.model.checks import check_choice
 from gatepipe.model.data import Floats
 from gatepipe.report.content.wording import quantity_label
 from gatepipe.report.plots.axes import axes_or_new, count_ticks, explain_absence
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import AMBER, BLUE, GREEN, INK, PINK, RED, SKY
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 NO_DRAWS = "This model was fitted by EM,\nwhich has no chains to show."
 CHAIN_COLORS = (BLUE, AMBER, GREEN, PINK, SKY, RED)
 RANK_BINS = 20
 
 
-def traces(result: "Result", ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
+@documented
+def traces(result: Result, ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
     """Draw each chain's draws of one quantity, in order. The chains should lie over one another.
 
     Parameters
     ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
     quantity : str
         A key of `result.fit.diagnostics.quantities`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Examples
     --------
@@ -51,21 +41,14 @@ def traces(result: "Result", ax: Axes | None = None, *, quantity: str = "log_lik
     return ax
 
 
-def ranks(result: "Result", ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
+@documented
+def ranks(result: Result, ax: Axes | None = None, *, quantity: str = "log_likelihood") -> Axes:
     """Draw where each chain's draws rank among those of all chains. Flat rows mean that they agree.
 
     Parameters
     ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
     quantity : str
         A key of `result.fit.diagnostics.quantities`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Examples
     --------
@@ -82,7 +65,7 @@ def ranks(result: "Result", ax: Axes | None = None, *, quantity: str = "log_like
     return ax
 
 
-def monitored_draws(result: "Result") -> dict[str, Floats]:
+def monitored_draws(result: Result) -> dict[str, Floats]:
     return {} if result.fit.draws is None else monitored(result.fit.draws, result.scores.data)
 
 
@@ -120,7 +103,7 @@ def draw_ranks(ax: Axes, values: Floats, quantity: str) -> None:
     count_ticks(ax.xaxis)
 
 
-def _draws_of(result: "Result", quantity: str) -> Floats | None:
+def _draws_of(result: Result, quantity: str) -> Floats | None:
     quantities = monitored_draws(result)
     if quantities:
         check_choice("quantity", quantity, tuple(quantities))

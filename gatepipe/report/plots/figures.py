@@ -2,33 +2,26 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from gatepipe.report.content.catalog import FIGURES, absence
+from gatepipe.report.content.catalog import FIGURES
 from gatepipe.report.plots import against_bh, chains, grouping, methods, model, noise
-from gatepipe.report.plots.absent import write_absence
 from gatepipe.report.plots.style import new_figure, save_figure, styled
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 # The figures with a panel for each of four quantities: how to draw one, and the name of the x axis.
 PANELS = {"traces": (chains.draw_traces, "Draw"), "ranks": (chains.draw_ranks, "Rank; a row for each chain")}
 
 
-def write_figures(result: "Result", folder: Path | str, stems: Iterable[str] = FIGURES) -> None:
+def write_figures(result: Result, folder: Path | str, stems: Iterable[str] = FIGURES) -> None:
     """Write each figure as PNG and PDF. One that does not apply to this result says why."""
     with styled():
         for stem in stems:
-            if reason := absence(result, stem):
-                write_absence(reason, Path(folder) / stem)
-            else:
-                save_figure(draw_figure(result, stem), Path(folder) / stem)
+            save_figure(draw_figure(result, stem), Path(folder) / stem)
 
 
-def draw_figure(result: "Result", stem: str) -> Figure:
+def draw_figure(result: Result, stem: str) -> Figure:
     figure = new_figure()
     draws = result.fit.draws
     if stem not in PANELS or draws is None or (stem == "ranks" and len(draws.values) == 1):

@@ -1,7 +1,7 @@
 """Plots of what the groups contribute."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,31 +18,23 @@ from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members
 from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, one_per_cell, z_label
 from gatepipe.report.plots.lettering import literal
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 TOP_GROUPS = 10
 MAX_MEMBERS = 300
 EVIDENCE = LinearSegmentedColormap.from_list("evidence", [AMBER, "#B8B8B8", BLUE])
 
 
-def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | None = None) -> Axes:
+@documented
+def groups(result: Result, ax: Axes | None = None, *, labels: Sequence[Any] | None = None) -> Axes:
     """Draw the z-scores in some groups, marking GATE 1's discoveries.
 
     Parameters
     ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
     labels : list, optional
         The groups to draw; by default, the ten with the most GATE 1 discoveries.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Examples
     --------
@@ -86,27 +78,9 @@ def groups(result: "Result", ax: Axes | None = None, *, labels: Sequence[Any] | 
     return ax
 
 
-def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw each Lfdr against its z, coloured by the chance that the hypothesis's group is active.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.lfdr(result)
-    """
+@documented
+def lfdr(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw each Lfdr against its z, coloured by the chance that the hypothesis's group is active."""
     scores, ax = result.scores, axes_or_new(ax)
     limits = z_limits(scores)
     z = np.clip(scores.data.z, *limits)
@@ -129,27 +103,9 @@ def lfdr(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def group_effect(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw lambda by group size. A group's odds of being active are lambda times the evidence in its z.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.group_effect(result)
-    """
+@documented
+def group_effect(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw lambda by group size. A group's odds of being active are lambda times the evidence in its z."""
     fitted, ax = result.scores.parameters, axes_or_new(ax)
     sizes, runs = result.scores.data.size_classes
     pi1 = float(np.clip(fitted.pi1, 1e-300, 1 - 1e-16))

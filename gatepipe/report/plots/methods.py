@@ -1,6 +1,6 @@
 """Plots that compare the methods."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,10 +10,9 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content.comparison import shared_discoveries
 from gatepipe.report.content.curves import discoveries_by_level
 from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import BLUE, FAINT, INK, METHOD_STYLES, RULE
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 CAVEAT_KEY = "† may not keep its error rate"
 # GATE's variants often have its very counts. Rings and crosses on its dots keep all in sight.
@@ -36,27 +35,9 @@ EMPHASIS: dict[str, dict[str, Any]] = {
 SHARES = LinearSegmentedColormap.from_list("shares", ["#FFFFFF", "#E4F1F9", "#B5D9EE", "#7DB9DE", "#005A8E"])
 
 
-def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw each method's discoveries, split by whether GATE 1 makes them too.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.discoveries(result)
-    """
+@documented
+def discoveries(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw each method's discoveries, split by whether GATE 1 makes them too."""
     ax, names = axes_or_new(ax), list(result.decisions)
     shared = shared_discoveries(result.decisions)
     totals, common = shared.diagonal(), shared[names.index("gate1")]
@@ -73,27 +54,9 @@ def discoveries(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw each method's discoveries at levels up to twice alpha. eta keeps its ratio to alpha.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.alpha_curves(result)
-    """
+@documented
+def alpha_curves(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw each method's discoveries at levels up to twice alpha. eta keeps its ratio to alpha."""
     ax = axes_or_new(ax)
     alphas, counts = discoveries_by_level(result)
     ax.axvline(result.levels.alpha, color=RULE, linewidth=4, zorder=0)
@@ -110,27 +73,9 @@ def alpha_curves(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def overlap(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw the percentage of each row's discoveries that the method in each column makes too.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.overlap(result)
-    """
+@documented
+def overlap(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the percentage of each row's discoveries that the method in each column makes too."""
     ax, shared = axes_or_new(ax), shared_discoveries(result.decisions)
     if not shared.any():
         return explain_absence(ax, "No method makes a discovery,\nso there is no overlap to show.")

@@ -1,6 +1,6 @@
 """Plots that set the fitted model against the data."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,35 +10,16 @@ from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample, 
 from gatepipe.report.content.quantiles import COVERAGE, check_quantiles
 from gatepipe.report.content.spread import check_spread
 from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_name
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import BLUE, FAINT, INK, MUTED, RED
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 IN_SAMPLE: dict[str, Any] = {"color": RED, "linestyle": ":", "label": "Fitted, given which groups are active"}
 
 
-def density(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw a histogram of z, with the fitted density and its null and non-null parts.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.density(result)
-    """
+@documented
+def density(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw a histogram of z, with the fitted density and its null and non-null parts."""
     scores, ax = result.scores, axes_or_new(ax)
     z, limits = scores.data.z, z_limits(scores)
     counts, edges = np.histogram(z, int(np.clip(3.5 * len(z) ** (1 / 3), 12, 120)), limits)
@@ -55,28 +36,11 @@ def density(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def qq(result: "Result", ax: Axes | None = None) -> Axes:
+@documented
+def qq(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the quantiles of z against the null's, with the band in which the fitted model expects them.
 
     The band allows for which groups look active, and holds the whole curve of 99% of simulated datasets.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.qq(result)
     """
     scores, ax = result.scores, axes_or_new(ax)
     z, limits, null, check = scores.data.z, z_limits(scores), scores.parameters, check_quantiles(result.fit)
@@ -94,27 +58,9 @@ def qq(result: "Result", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def group_spread(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw how much the groups' mean z and mean |z| vary, in the data and in simulations from the fit.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.group_spread(result)
-    """
+@documented
+def group_spread(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw how much the groups' mean z and mean |z| vary, in the data and in simulations from the fit."""
     ax, spreads = axes_or_new(ax), check_spread(result.fit).spreads
     if not spreads:
         return explain_absence(ax, "There is one group,\nso there is no spread between groups to check.")

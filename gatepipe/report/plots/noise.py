@@ -1,7 +1,5 @@
 """The plot of shared noise."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
@@ -10,35 +8,16 @@ from scipy.special import chdtr
 from gatepipe.model.data import Floats
 from gatepipe.model.scores import Scores
 from gatepipe.report.plots.axes import NOTE, axes_or_new, count_ticks, explain_absence, legend_above
+from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK
-
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 _BARS = (("gate1_independent", "GATE 1, no guard", AMBER), ("gate1", "GATE 1", BLUE), ("bh", "BH", FAINT))
 
 
-def shared_noise(result: "Result", ax: Axes | None = None) -> Axes:
-    """Draw how many groups are quieter than independent noise allows, and what allowing for that cost.
-
-    Parameters
-    ----------
-    result : Result
-        What `gatepipe.analyze` returns.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default, a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import gatepipe as gp
-    >>> table = gp.example()
-    >>> result = gp.analyze(table["z"], table["district"], method=gp.EM(starts=1))
-    >>> ax = gp.plot.shared_noise(result)
-    """
+@documented
+def shared_noise(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw how many groups are quieter than independent noise allows, and what allowing for that cost."""
     ax, percentiles = axes_or_new(ax), spread_percentiles(result.scores)
     if not len(percentiles):
         return explain_absence(ax, "Every group has one member,\nso there is no noise within groups to show.")
@@ -68,7 +47,7 @@ def spread_percentiles(scores: Scores) -> Floats:
     return chdtr(data.sizes[several] - null.signed, data.sum(standard**2)[several])
 
 
-def _draw_cost(result: "Result", ax: Axes) -> None:
+def _draw_cost(result: Result, ax: Axes) -> None:
     names, labels, colors = zip(*_BARS, strict=True)
     counts = [result.rejections[name] for name in names]
     bars = ax.barh(range(len(counts)), counts, 0.7, color=colors, tick_label=labels)
