@@ -27,7 +27,7 @@ rule calibration:
         target("calibration"),
 
 
-if TABLES_ALONE:
+if GATEPIPE_IS_MAIN:
 
     rule tables:
         """Write every dataset's tables and summary, and no figures or report."""

@@ -186,7 +186,7 @@ class Result:
         return import_module("gatepipe.report.shown").result_text(self)
 
     def _repr_html_(self) -> str:
-        return import_module("gatepipe.report.shown").result_html(self)
+        return import_module("gatepipe.report.page.notebook").result_html(self)
 
 
 class Column(NamedTuple):

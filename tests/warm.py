@@ -28,8 +28,7 @@ def start(folder):
     python.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-IS", __file__, address])} "$@"\n')
     python.chmod(0o755)
     (folder / "sitecustomize.py").write_text(
-        "import sys\nif {'snakemake', 'gatepipe.cli.standby'} & set(sys.orig_argv):\n"
-        f"    sys.executable = {str(python)!r}\n"
+        f"import sys\nif 'snakemake' in sys.orig_argv:\n    sys.executable = {str(python)!r}\n"
     )
     with socket.create_server(address, family=socket.AF_UNIX) as listener:
         server = subprocess.Popen(
@@ -53,6 +52,7 @@ def _serve(descriptor, python):
     import atexit
     import gc
     import runpy
+    import threading
 
     def leave_at_once():
         """To take apart all that is loaded would be slower than most jobs."""
@@ -61,6 +61,8 @@ def _serve(descriptor, python):
             sys.stderr.flush()
             os._exit(0)
 
+    # Python would wait a second at exit for the timers of Snakemake's rate limit.
+    threading.Timer.daemon = True
     succeeded = False
     atexit.register(leave_at_once)  # first, so that it runs last
     for library in LIBRARIES.split():

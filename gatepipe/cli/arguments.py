@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from gatepipe import __version__
 from gatepipe.cli.bundle import presets, profiles
-from gatepipe.cli.terminal import ERROR_PREFIX, printable
 from gatepipe.model.spec import ALTERNATIVES, DEPENDENCE_CHOICES, PI2_CHOICES
 from gatepipe.options import HEADINGS, OPTIONS, flag, options_of
+from gatepipe.pipeline.terminal import error_line
 from gatepipe.procedures.settings import ALPHA
 
 _REPEATABLE = [flag(name) for name, option in OPTIONS.items() if "array" in option.kind.types]
@@ -31,7 +31,7 @@ or --verbose to see Snakemake's own messages."""
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{ERROR_PREFIX}{printable(message)}. See `{self.prog} --help`.\n")
+        self.exit(2, error_line(f"{message}. See `{self.prog} --help`.") + "\n")
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:

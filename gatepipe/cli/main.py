@@ -4,13 +4,13 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import closing
 
 from gatepipe.cli.arguments import parse_arguments
 from gatepipe.cli.init import init
-from gatepipe.cli.launch import Snakemake
-from gatepipe.cli.terminal import show_error
+from gatepipe.cli.run import run
 from gatepipe.model.messages import InputError
+from gatepipe.pipeline import cluster
+from gatepipe.pipeline.terminal import error_line, say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,19 +19,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
-        if arguments.command == "init":
-            return init(arguments.folder)
-        with closing(Snakemake(arguments.typed, arguments.snakemake)) as snakemake:
-            from gatepipe.cli.run import run  # while Snakemake loads
-
-            return run(arguments, snakemake)
+        return init(arguments.folder) if arguments.command == "init" else run(arguments)
     except InputError as error:
-        show_error(str(error))
+        say(error_line(error))
     except OSError as error:
-        show_error(
-            f"{error.filename or 'A file'} cannot be used ({error.strerror or error}). "
-            "Check its path, its permissions and the free space on its disk."
-        )
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        cause = f"{error.filename or 'A file'} cannot be used ({error.strerror or error})."
+        say(error_line(f"{cause} Check its path, its permissions and the free space on its disk."))
+    except KeyboardInterrupt as stop:
+        cluster.cancel_abandoned()
+        say("gatepipe: Stopped. The same command goes on from here.")
+        return 128 + (stop.args[0] if stop.args else signal.SIGINT)
     return 1

@@ -1,10 +1,9 @@
 """`gatepipe run`: check the settings, run the Snakefile, and say what came of it."""
 
 import hashlib
-import sys
+import os
 import tempfile
 from argparse import Namespace
-from contextlib import closing as closed
 from pathlib import Path
 
 import yaml
@@ -12,22 +11,23 @@ import yaml
 from gatepipe.cli.arguments import split_at_dashes
 from gatepipe.cli.bundle import find_profile
 from gatepipe.cli.earlier_results import check_name_is_free
-from gatepipe.cli.launch import Outcome, Snakemake
-from gatepipe.cli.passthrough import Passthrough
+from gatepipe.cli.launch import run_snakemake
+from gatepipe.cli.passthrough import Passthrough, read_passthrough
 from gatepipe.cli.run_config import Config, config_files, load, merged, with_flags
-from gatepipe.cli.terminal import printable, show_error
-from gatepipe.cli.transcript import Transcript, split_errors
+from gatepipe.cli.transcript import Transcript
 from gatepipe.config.paths import SCRATCH, bundle_root
 from gatepipe.config.schema import own_keys
 from gatepipe.config.settings import Settings, resolve
 from gatepipe.model.messages import InputError
-from gatepipe.pipeline import closing, cluster
+from gatepipe.pipeline import closing
+from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
+from gatepipe.pipeline.terminal import ERROR, error_line, say
 
 _LINES_OF_CONTEXT = 30
 
 
-def run(arguments: Namespace, snakemake: Snakemake) -> int:
-    passthrough = snakemake.passthrough()
+def run(arguments: Namespace) -> int:
+    passthrough = read_passthrough(arguments.snakemake)
     files = config_files(arguments, passthrough)
     written = merged(*map(load, files))
     if Path("Snakefile").is_file() and Path.cwd() != bundle_root():
@@ -43,28 +43,22 @@ def run(arguments: Namespace, snakemake: Snakemake) -> int:
     options += ["--snakefile", str(bundle_root() / "Snakefile"), "--configfile", str(_save(config))]
     # Ours come last, where they win and where no list of values can swallow a target.
     before, targets = split_at_dashes(arguments.snakemake)
-    with closed(Transcript(verbose=passthrough.verbose)) as transcript:
-        outcome = snakemake.run([*before, *options, *targets], transcript)
+    os.environ[COMMAND_VARIABLE] = command_line(arguments.typed)
+    transcript = Transcript(verbose=passthrough.verbose)
+    status, output = run_snakemake([*before, *options, *targets], transcript)
 
-    if outcome.signal:
-        cluster.cancel_abandoned()
-        print("gatepipe: Stopped. The same command goes on from here.", file=sys.stderr)
-        return 128 + outcome.signal
-    if outcome.status:
-        _explain_failure(outcome, transcript)
-        return 1
-    lines = outcome.lines
-    if not lines and transcript.up_to_date and not passthrough.partial:
+    lines, said = ERROR.sub("", output).strip("\n").splitlines(), "\n".join(transcript.lines)
+    if not (status or lines or passthrough.partial) and transcript.has("Nothing to be done"):
         # With no job to run, the workflow prints nothing.
         lines = closing.results(settings, settings.outdir, passthrough.targets or ["all"])
-    _show(lines)
-    if not (lines or passthrough.verbose):
+    closing.show(lines)
+    if status:
+        errors = ERROR.findall(output) or ERROR.findall(said) or [_last_words(status, transcript)]
+        say("\n".join(dict.fromkeys(errors)))
+    elif not (lines or passthrough.verbose):
         # Snakemake was asked for something else, such as one file, --lint or --report.
-        said = (
-            "The steps that were asked for are done." if transcript.ran_jobs else "\n".join(transcript.lines)
-        )
-        print(printable(said), file=sys.stderr)
-    return 0
+        say("The steps that were asked for are done." if transcript.has("Finished jobid") else said)
+    return 1 if status else 0
 
 
 def _checked(config: Config, written: Config, files: list[Path]) -> Settings:
@@ -110,20 +104,8 @@ def _save(config: Config) -> Path:
     return Path(draft.name).replace(path)
 
 
-def _explain_failure(outcome: Outcome, transcript: Transcript) -> None:
-    errors, results = split_errors(outcome.lines)
-    _show(results)
-    for message in errors or split_errors(list(transcript.lines))[0] or [_last_words(outcome, transcript)]:
-        show_error(message)
-
-
-def _last_words(outcome: Outcome, transcript: Transcript) -> str:
-    if outcome.status < 0:
-        return f"Snakemake was killed by signal {-outcome.status}. The same command goes on from here."
+def _last_words(status: int, transcript: Transcript) -> str:
+    if status < 0:
+        return error_line(f"Snakemake was killed by signal {-status}. The same command goes on from here.")
     lines = [line for line in transcript.lines if line.strip()][-_LINES_OF_CONTEXT:]
-    return "\n  ".join(["Snakemake stopped, and said:", *lines])
-
-
-def _show(lines: list[str]) -> None:
-    for line in lines:
-        print(printable(line))
+    return error_line("\n".join(["Snakemake stopped, and said:", *lines]))

@@ -20,12 +20,3 @@ def command_line(words: Sequence[str]) -> str:
             word = f"{name}=HIDDEN"
         safe.append(word)
     return shlex.join(safe)
-
-
-def names_rule(arguments: Sequence[str], option: str, rule: str) -> bool:
-    """Whether Snakemake's arguments give this rule to an option, such as `targets`. No Snakefile is told."""
-    if rule not in arguments:
-        return False
-    from snakemake.cli import get_argument_parser  # only Snakemake itself comes here
-
-    return rule in (getattr(get_argument_parser().parse_known_args(list(arguments))[0], option) or ())

@@ -42,8 +42,7 @@ _COSTS = {
     "tables": Cost(500, 600, 2),
     "workbook": Cost(500, 450, 10),
     "figures": Cost(700, 450, 5),
-    "draft": Cost(700, 450, 3),
-    "report": Cost(400, 0, 0),
+    "report": Cost(700, 450, 3),
     "calibration_batch": Cost(800, 700, 10),
 }
 _OTHER = Cost(1000, 0, 0)

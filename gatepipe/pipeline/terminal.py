@@ -1,5 +1,6 @@
 """The lines that the workflow prints for its user, among Snakemake's own."""
 
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -7,11 +8,18 @@ from contextlib import contextmanager, suppress
 
 from gatepipe.model.messages import InputError
 
+ERROR = re.compile(r"^gatepipe: error: .*(?:\n  .*)*", re.MULTILINE)
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PROGRESS_SECONDS = 15
 
 
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would take as commands."""
+    return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
+
+
 def error_line(message: object) -> str:
-    return "gatepipe: error: " + "\n  ".join(str(message).splitlines())
+    return "gatepipe: error: " + printable(str(message)).replace("\n", "\n  ")
 
 
 @contextmanager
@@ -26,7 +34,7 @@ def errors_as_messages() -> Iterator[None]:
 def say(line: str) -> None:
     # Standard error may be a file on the disk that has just filled up.
     with suppress(OSError):
-        sys.stderr.write(f"{line}\n")
+        sys.stderr.write(f"{printable(line)}\n")
         sys.stderr.flush()
 
 

@@ -1,9 +1,8 @@
-"""A result in a few lines, for a terminal and for a notebook."""
+"""A result in a few lines, for `print` and for the end of a run."""
 
 import textwrap
 
 from gatepipe.report.content import findings, numbers
-from gatepipe.report.page.rendering import render
 from gatepipe.result import Result
 
 WIDTH = 88
@@ -18,17 +17,6 @@ def result_text(result: Result) -> str:
     lines += ["", *(_wrapped(remark, "") for remark in findings.remarks(result))]
     lines += [_wrapped(f"Warning {notice}", "") for notice in result.warnings] or ["No warnings."]
     return "\n".join(lines).replace("\N{EN DASH}Hochberg", "-Hochberg")  # not every terminal has the dash
-
-
-def result_html(result: Result) -> str:
-    return render(
-        "notebook.html",
-        result=result,
-        scope=findings.scope(result),
-        findings=findings.findings(result),
-        opening=findings.opening(result),
-        remarks=findings.remarks(result),
-    )
 
 
 def _wrapped(text: str, indent: str) -> str:

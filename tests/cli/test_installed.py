@@ -155,9 +155,9 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
 
     assert first_run.stderr.count(COMPILING) == 1
     stages = [line for line in first_run.stderr.splitlines() if line != COMPILING and "%" not in line]
-    assert (stages[0], stages[-1]) == ("gatepipe: the data are read", "gatepipe: writing the report")
-    assert len(set(stages)) == len(stages) == 9
-    assert len(first_run.stdout.splitlines()) <= 15
+    assert (stages[0], stages[-1]) == ("gatepipe: fitting the model", "gatepipe: writing the report")
+    assert len(set(stages)) == len(stages) == 8
+    assert len(first_run.stdout.splitlines()) <= 25
     assert f"{summary['rejections']['gate1']:,} discoveries" in first_run.stdout
     assert f"{summary['groups']:,} groups" in first_run.stdout
     assert "converge" in first_run.stdout

@@ -11,7 +11,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from gatepipe.cli.launch import Family
+from gatepipe.cli.launch import signal_run
 from gatepipe.cli.main import main
 from tests.hpc.slurm_cluster import wait_until
 
@@ -75,7 +75,7 @@ def test_a_run_shows_progress_and_leaves_no_process_when_stopped(send, number, p
     def a_chain_runs():
         assert command.poll() is None, read()
         logs = {path: path.stat().st_mtime_ns for path in log.glob("gibbs_chain*")}
-        return "steps  gibbs_chain" in read() and logs != logs_before
+        return "fitting the model" in read() and logs != logs_before
 
     try:
         wait_until(a_chain_runs, "a chain to start")
@@ -99,11 +99,11 @@ def test_an_orphan_of_the_run_is_ended_and_no_other_process():
         started = subprocess.check_output(["sh", "-c", script], env=os.environ | environment, **options)
         return psutil.Process(int(started))
 
-    family = Family()
-    ours = orphan(family.environment)
-    others = [orphan({}), orphan(Family().environment), orphan(family.environment, start_new_session=True)]
+    mark = {"GATEPIPE_RUN": "ours"}
+    ours = orphan(mark)
+    others = [orphan({}), orphan({"GATEPIPE_RUN": "another"}), orphan(mark, start_new_session=True)]
     try:
-        family.send(signal.SIGKILL)
+        signal_run("ours", signal.SIGKILL)
         wait_until(lambda: not alive([ours]), "the orphan to end", 10)
         assert alive(others) == others
     finally:

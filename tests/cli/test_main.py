@@ -1,15 +1,16 @@
 """The command up to the point where Snakemake starts, and from the point where it ends."""
 
 import hashlib
+import io
+import os
 from pathlib import Path
 
 import pytest
 import yaml
 
 from gatepipe.cli import bundle
-from gatepipe.cli.launch import Outcome
 from gatepipe.cli.main import main
-from gatepipe.cli.passthrough import read_passthrough
+from gatepipe.pipeline.command import COMMAND_VARIABLE
 from gatepipe.store.versions import encode_header
 
 
@@ -17,22 +18,11 @@ class StandIn:
     """Takes Snakemake's place, and keeps what it was asked."""
 
     def __init__(self):
-        self.arguments, self.outcome, self.stderr = None, Outcome(0, ["closing lines"], None), []
+        self.arguments, self.outcome, self.stderr = None, (0, "closing lines"), []
 
-    def __call__(self, typed, passed):
-        self.typed, self.passed = typed, passed
-        return self
-
-    def passthrough(self):
-        return read_passthrough(self.passed)
-
-    def close(self):
-        pass
-
-    def run(self, arguments, transcript):
+    def __call__(self, arguments, transcript):
         self.arguments = arguments
-        for line in self.stderr:
-            transcript.add(line)
+        transcript.follow(io.StringIO("\n".join(self.stderr)))
         return self.outcome
 
     def last(self, flag):
@@ -48,7 +38,8 @@ class StandIn:
 def snakemake(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.csv").write_text("group,z,p\ng,1,0.5\n")
-    monkeypatch.setattr("gatepipe.cli.main.Snakemake", stand_in := StandIn())
+    monkeypatch.setattr("gatepipe.cli.run.run_snakemake", stand_in := StandIn())
+    monkeypatch.setenv(COMMAND_VARIABLE, "")
     return stand_in
 
 
@@ -62,7 +53,7 @@ def test_the_folders_config_is_used_only_without_a_file(snakemake):
 
     main(["run", "a.csv"])
     assert "alpha" not in snakemake.config
-    assert snakemake.typed == ["gatepipe", "run", "a.csv"]
+    assert os.environ[COMMAND_VARIABLE] == "gatepipe run a.csv"
 
 
 @pytest.mark.parametrize("preset", ["ayp", "paper-study", "stress"])
@@ -162,7 +153,7 @@ def test_a_mistake_gets_one_message_before_anything_runs(argv, config, expected,
 
 def test_errors_go_to_stderr_once_each_and_results_to_stdout(snakemake, capsys):
     error = ["gatepipe: error: b.csv has \x1b[2J in line 3.", "  Mend it."]
-    snakemake.outcome = Outcome(1, ["a: 12 discoveries", *error, *error], None)
+    snakemake.outcome = 1, "\n".join(["a: 12 discoveries", *error, *error])
     snakemake.stderr = [*error, "Error in rule ingest:", "    log: b.log (check log file(s) for details)"]
 
     assert main(["run"]) == 1
@@ -173,7 +164,7 @@ def test_errors_go_to_stderr_once_each_and_results_to_stdout(snakemake, capsys):
 
 
 def test_a_failure_that_the_workflow_cannot_explain_is_given_in_snakemakes_words(snakemake, capsys):
-    snakemake.outcome = Outcome(1, [], None)
+    snakemake.outcome = 1, ""
     snakemake.stderr = ["SNAKEMAKE", "Building DAG of jobs...", "No rule to produce stdy"]
     assert main(["run"]) == 1
     assert capsys.readouterr().err.splitlines()[1:] == ["  No rule to produce stdy"]
@@ -181,7 +172,7 @@ def test_a_failure_that_the_workflow_cannot_explain_is_given_in_snakemakes_words
 
 @pytest.mark.parametrize("arguments", ["--until ingest", "--touch", "results/example/work/em.npz"])
 def test_a_part_of_the_workflow_being_up_to_date_shows_no_results(arguments, snakemake, capsys):
-    snakemake.outcome, snakemake.stderr = Outcome(0, [], None), ["Nothing to be done."]
+    snakemake.outcome, snakemake.stderr = (0, ""), ["Nothing to be done."]
     assert main(["run", "--", *arguments.split()]) == 0
     assert capsys.readouterr() == ("", "Nothing to be done.\n")
 

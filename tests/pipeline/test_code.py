@@ -7,10 +7,10 @@ from gatepipe.config.paths import PACKAGE
 from gatepipe.pipeline.code import SCRIPTS, imported_by, version_of
 
 STEPS = sorted(script.stem for script in SCRIPTS.glob("*.py"))
-DRAWING = {"figures", "draft", "report", "workbook", "index"}
+DRAWING = {"tables", "figures", "report", "workbook", "index"}
 DRAWING |= {"study_figures", "calibration_summary", "ayp_comparison"}
 COMPILED = {"gibbs_chain", "em", "score", "study_batch", "calibration_batch"}
-WITHOUT_LABELS = {"gibbs_chain", "converge", "score", "em", "guard", "decide", "report"}
+WITHOUT_LABELS = {"gibbs_chain", "converge", "score", "em", "guard", "decide"}
 
 
 def loaded_by(statement):

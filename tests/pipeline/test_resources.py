@@ -9,7 +9,7 @@ from gatepipe.config.settings import resolve
 from gatepipe.pipeline import resources
 from gatepipe.store.versions import encode_header
 
-AFTER_INGEST = "gibbs_chain converge score em guard gate1 gate2 competitors tables workbook figures draft"
+AFTER_INGEST = "gibbs_chain converge score em guard gate1 gate2 competitors tables workbook figures report"
 EXAMPLE = SimpleNamespace(name="example")
 
 
@@ -48,8 +48,3 @@ def test_the_rows_of_a_source_are_guessed_high_but_not_wildly(pack, padding, lin
 def test_the_count_wins_once_there_is_one(tmp_path):
     (tmp_path / "counts.json").write_bytes(encode_header({"rows": 7}))
     assert resources.rows_of([tmp_path / "source"], tmp_path / "counts.json") == 7
-
-
-def test_putting_the_figures_in_the_report_asks_for_the_same_at_any_size():
-    (needed,) = {resources.memory_mb(resolve({}), "report", rows) for rows in (4000, 10**6, 10**7)}
-    assert 0 < needed <= 2000

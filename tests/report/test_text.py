@@ -7,7 +7,8 @@ from gatepipe.model.messages import Notice
 from gatepipe.report.content import numbers
 from gatepipe.report.content.findings import findings, gain_over_bh
 from gatepipe.report.content.methods_text import methods_paragraph
-from gatepipe.report.shown import result_html, result_text
+from gatepipe.report.page.notebook import result_html
+from gatepipe.report.shown import result_text
 from tests.report.cases import CASES, analyse, analysed, page_text
 
 

@@ -41,7 +41,7 @@ def test_the_example_runs_with_no_configuration_and_no_environment(tmp_path, war
     hypotheses = read_table(folder / "hypotheses.tsv")
     assert run.stdout.startswith(f"example (simulated data): {len(hypotheses):,} hypotheses")
     assert f"GATE 1: {hypotheses['gate1'].sum()} discoveries" in run.stdout
-    assert run.stdout.endswith("The chains converged.\n  Report: results/example/report.html\n")
+    assert run.stdout.endswith("No warnings.\nReport: results/example/report.html\n")
     assert "simulated" in (folder / "report.html").read_text().lower()
 
 
@@ -107,7 +107,7 @@ def test_chains_that_fail_their_checks_are_flagged_everywhere(finished):
     assert summary["format_version"] == 1
     assert summary["converged"] is False
     assert "not_converged" in [warning["code"] for warning in summary["warnings"]]
-    assert "The chains did NOT converge." in finished.first_run.stdout
+    assert "Warning [not_converged]" in finished.first_run.stdout
     assert "Raise gibbs.draws" in " ".join(finished.first_run.stdout.split())
     assert "Raise gibbs.draws" in (finished.results / "a" / "report.html").read_text()
 

@@ -125,7 +125,7 @@ def test_a_full_disk_leaves_the_last_results_and_the_next_run_replaces_them(proj
     assert_fails_with(project.attempt(TABLES, preexec_fn=limit), f"{TABLES} could not be written")
     assert project.published() == before
     assert not [*project.results.rglob("*.partial"), *project.results.rglob("last_good")]
-    assert project.run(TABLES).jobs == ["tables a"]
+    assert project.run(TABLES).jobs == ["write_tables a"]
     assert project.summary("a")["alpha"] == 0.2
     assert project.planned(TABLES) == []
 
@@ -136,16 +136,16 @@ def test_a_kill_leaves_the_last_results_and_the_next_run_replaces_them(project):
     with running_until(project, lambda: any(project.results.glob("a/.gatepipe/tables.*.partial"))):
         pass
     assert project.published() == before
-    assert "tables a" in project.planned(TABLES)
+    assert "write_tables a" in project.planned(TABLES)
 
 
 def test_new_tables_are_not_left_beside_a_report_that_could_not_be_renewed(project):
     before, project.config["alpha"] = project.published(), 0.2
-    (project.results / "a" / ".gatepipe" / "draft.checkpoint.npz").mkdir()
-    run = project.attempt("results/a/work/draft")
-    assert run.status != 0 and "tables a" in run.jobs
+    (project.results / "a" / ".gatepipe" / "report.checkpoint.npz").mkdir()
+    run = project.attempt("results/a/report.html")
+    assert run.status != 0 and "write_tables a" in run.jobs
     assert project.published() == before
-    assert {"tables a", "draft a", "report a"} <= set(project.planned())
+    assert {"write_tables a", "report a"} <= set(project.planned())
 
 
 def test_a_source_that_has_gone_is_an_error_although_its_results_are_there(project):
@@ -157,7 +157,7 @@ def test_a_source_that_has_gone_is_an_error_although_its_results_are_there(proje
 
 def test_tables_are_not_written_from_steps_of_other_settings(project):
     project.config["seed"] = 2
-    run = project.attempt(TABLES, "--rerun-triggers", "mtime", "--forcerun", "tables")
+    run = project.attempt(TABLES, "--rerun-triggers", "mtime", "--forcerun", "write_tables")
     assert_fails_with(run, "another seed")
 
 

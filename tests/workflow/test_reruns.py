@@ -9,7 +9,7 @@ import pytest
 from gatepipe.ingest.files.hashes import sha256_of
 from gatepipe.store.frames import read_frame_header
 
-PAGES = ["tables", "workbook", "figures", "draft", "report"]
+PAGES = ["write_tables", "workbook", "figures", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
 GUARDING = ["guard", "fit_figures", *DECISIONS]
 AFTER_CHAINS = ["converge", "score", *GUARDING]
@@ -82,7 +82,12 @@ def test_a_setting_reruns_what_depends_on_it(project, section, change, steps):
 def test_alpha_reruns_the_decisions_and_no_fit(project, finished):
     project.config["alpha"] = 0.2
     assert project.planned() == jobs(DECISIONS, "a", "b")
-    assert project.run("results/a/summary.json").jobs == ["competitors a", "gate1 a", "gate2 a", "tables a"]
+    assert project.run("results/a/summary.json").jobs == [
+        "competitors a",
+        "gate1 a",
+        "gate2 a",
+        "write_tables a",
+    ]
     assert project.summary("a")["rejections"]["gate1"] > finished.summary("a")["rejections"]["gate1"]
 
 
@@ -93,7 +98,7 @@ def test_the_target_tables_makes_no_figures_and_leaves_only_them_to_do(project):
     assert set(run.jobs) == {"tables", *expected} - {"index"}
     assert "Table: results/b/hypotheses.tsv" in run.stdout and "Report" not in run.stdout
     assert project.summary("b")["alpha"] == 0.2
-    assert project.planned() == jobs(["workbook", "figures", "draft", "report"], "a", "b")
+    assert project.planned() == jobs(["workbook", "figures", "report"], "a", "b")
 
 
 def test_until_figures_makes_them_all(project):
@@ -103,7 +108,7 @@ def test_until_figures_makes_them_all(project):
 
 def test_a_title_and_a_note_rerun_only_the_report(project):
     project.config |= {"title": "Trial {name} <results>", "note": "$(echo) 50%"}
-    assert project.run("results/a/report.html", cores=1).jobs == ["draft a", "report a"]
+    assert project.run("results/a/report.html", cores=1).jobs == ["report a"]
     page = (project.results / "a" / "report.html").read_text()
     for text in (
         "Trial {name} &lt;results&gt;",
@@ -128,7 +133,7 @@ def test_a_kept_column_reruns_no_fit_even_if_files_are_judged_by_date(project, f
     assert project.planned("results/a/summary.json", *by_date) == []
 
     del project.config["datasets"][0]["columns"]
-    assert "tables a" in project.planned() and "gibbs_chain a 1" not in project.planned()
+    assert "write_tables a" in project.planned() and "gibbs_chain a 1" not in project.planned()
 
 
 def test_a_map_is_an_input_with_its_own_hash(unstarted):
@@ -176,7 +181,7 @@ def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
 @pytest.mark.parametrize(
     ("file", "steps"),
     [
-        ("report/page/templates/report.html", ["draft", "report"]),
+        ("report/page/templates/report.html", ["report"]),
         ("procedures/gate.py", ["fit_figures", *DECISIONS]),
         ("noise/guard.py", GUARDING),
         ("fitting/kernels/sweep.py", SAMPLING),

@@ -32,13 +32,13 @@ def project(simulated, tmp_path):
 def test_the_targets_add_to_a_finished_analysis(simulated):
     assert simulated.first_run.jobs == [
         *["calibration_batch a"] * 2,
-        *["calibration_summary a", "draft a", "index", "report a"],
+        *["calibration_summary a", "index", "report a"],
         *["study_batch"] * 2,
         *["study_figures", "study_summary"],
     ]
     assert "Study: results/study/summary.tsv" in simulated.first_run.stdout
     assert f"Calibration: {CALIBRATION_TABLE}" in simulated.first_run.stdout
-    assert "failed" not in simulated.first_run.stdout
+    assert "fits failed" not in simulated.first_run.stdout
 
 
 @pytest.mark.parametrize("folder", ["study", "a/calibration"])
@@ -83,7 +83,7 @@ def test_the_study_does_not_depend_on_the_size_of_a_batch(project, simulated):
 def test_a_stale_calibration_leaves_the_report(project, finished):
     project.config["calibration"]["replicates"] = 6
     run = project.run()
-    assert run.jobs == ["draft a", "index", "report a"]
+    assert run.jobs == ["index", "report a"]
     assert "results/a/calibration is out of date" in run.stdout
     report, without = ((each.results / "a" / "report.html").read_text() for each in (project, finished))
     assert report == without
@@ -102,14 +102,14 @@ def test_a_new_fit_makes_the_calibration_and_the_study_stale(project):
 def test_the_order_of_the_targets_does_not_count(project):
     project.config["calibration"]["replicates"] = 6
     text = project.run("-n", "all", "calibration").text
-    assert text.index("rule calibration_summary:") < text.index("rule draft:")
-    assert "before update" not in text.partition("rule draft:")[2].partition("output:")[0]
+    assert text.index("rule calibration_summary:") < text.index("rule report:")
+    assert "before update" not in text.partition("rule report:")[2].partition("output:")[0]
 
 
 def test_deleted_simulations_leave_the_pages(project):
     shutil.rmtree(project.results / "a" / "calibration")
     shutil.rmtree(project.results / "study" / "figures")
-    assert project.planned() == ["draft a", "index", "report a"]
+    assert project.planned() == ["index", "report a"]
 
 
 def test_the_papers_whole_study_plans_and_needs_no_dataset(new_project):

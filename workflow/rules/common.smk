@@ -3,7 +3,6 @@
 import copy
 import os
 import re
-import sys
 from dataclasses import asdict
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from snakemake.utils import update_config
 
 from gatepipe.config.paths import (
     AYP_COMPARISON,
+    FINDINGS,
     INDEX,
     RESULT_FILES,
     SCRATCH,
@@ -26,7 +26,6 @@ from gatepipe.ingest.files.hashes import cached_sha256
 from gatepipe.pipeline import last_good, origin
 from gatepipe.pipeline import resources as estimates
 from gatepipe.pipeline.code import code_digest, prepare_scripts
-from gatepipe.pipeline.command import names_rule
 from gatepipe.pipeline.terminal import errors_as_messages
 from gatepipe.report.content.catalog import FIGURES, FORMATS, OF_THE_FIT
 
@@ -44,23 +43,17 @@ update_config(config, given_config)
 GATEPIPE_IS_MAIN = Path(workflow.basedir).resolve() == bundle_root()
 with errors_as_messages():
     GATEPIPE = resolve(config if GATEPIPE_IS_MAIN else own_keys(config))
-# A rule with wildcards cannot be a target. So the rule `tables` lends its name to that target, when asked,
-# and goes by write_tables here and in the jobs that are sent to a cluster.
-TABLES_ALONE = GATEPIPE_IS_MAIN and (
-    names_rule(sys.argv[1:], "targets", "tables") or any(word.startswith("write_tables") for word in sys.argv)
-)
 
 GATEPIPE_ENV = str(bundle_root() / "envs" / "environment.yaml")
 # Filled in as Snakemake plans: the targets that were asked for, and the folders that they need.
 GATEPIPE_TARGETS, GATEPIPE_FOLDERS = set(), set()
 
-ANALYSIS_FILES = [f"{{name}}/{file}" for file in RESULT_FILES]
+ANALYSIS_FILES = [f"{{name}}/{file}" for file in (*RESULT_FILES, FINDINGS)]
 ANALYSIS_FILES += [f"{{name}}/figures/{stem}.{kind}" for stem in FIGURES for kind in FORMATS]
 CALIBRATION_FILES = [
     f"{{name}}/calibration/{file}"
     for file in ("summary.tsv", "replicates.parquet", "calibration.png", "calibration.pdf")
 ]
-DRAFT = "{name}/work/draft"  # of the report
 STUDY_FILES = ["study/replicates.parquet", "study/summary.tsv", "study/figures"]
 
 prepare_scripts()
@@ -162,7 +155,7 @@ def target(name):
         if name == STUDY:
             return outdir_files([*STUDY_FILES, INDEX])
         if name == "tables":
-            return outdir_files("{name}/{file}", name=GATEPIPE.datasets, file=TABLE_FILES)
+            return outdir_files("{name}/{file}", name=GATEPIPE.datasets, file=[*TABLE_FILES, FINDINGS])
         wanted = ANALYSIS_FILES + (CALIBRATION_FILES if name == "calibration" else [])
         wanted += [AYP_COMPARISON] if GATEPIPE.ayp_followup else []
         # An index from an earlier run would keep showing that run's counts.

@@ -1,5 +1,7 @@
 # The start and end of a run. A module's hooks run only if the workflow that uses it calls them.
 
+import sys
+
 from gatepipe.pipeline import closing, cluster, locks
 from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 
@@ -7,9 +9,8 @@ from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 def results_by_folder():
     found = {folder_of(): [INDEX, AYP_COMPARISON]}
     for name in GATEPIPE_FOLDERS:
-        found[folder_of(name)] = expand(
-            STUDY_FILES if name == STUDY else [*ANALYSIS_FILES, *CALIBRATION_FILES, DRAFT], name=name
-        )
+        files = STUDY_FILES if name == STUDY else ANALYSIS_FILES + CALIBRATION_FILES
+        found[folder_of(name)] = expand(files, name=name)
     return {folder: list(map(folder_of, files)) for folder, files in found.items()}
 
 
@@ -26,8 +27,6 @@ onsuccess:
         last_good.release(folder)
     with errors_as_messages():
         closing.show(closing.results(GATEPIPE, folder_of(), GATEPIPE_TARGETS))
-    if GATEPIPE_IS_MAIN:
-        closing.hasten_exit()
 
 
 onerror:

@@ -20,18 +20,20 @@ ONE_RESULT = {part: outdir_files(path)[0] for part, path in RESULT_PARTS.items()
 
 rule:
     """Write the tables of hypotheses and groups, and the summary."""
+
+    # A rule with wildcards cannot be a target, so the name goes to the one in the Snakefile, if there is one.
     name:
-        "write_tables" if TABLES_ALONE else "tables"
+        "write_tables" if GATEPIPE_IS_MAIN else "tables"
     input:
         **ONE_RESULT,
     output:
         hypotheses=reported(in_outdir("{name}/hypotheses.tsv"), "hypotheses", subcategory="Results"),
         groups=reported(in_outdir("{name}/groups.tsv"), "groups", subcategory="Results"),
         summary=reported(in_outdir("{name}/summary.json"), "summary", subcategory="Results"),
+        findings=in_outdir("{name}/" + FINDINGS),
     log:
         in_outdir("{name}/logs/tables.log"),
-    benchmark:
-        in_outdir("{name}/logs/tables.benchmark.tsv")
+    priority: 1
     group:
         "present"
     conda:
@@ -55,8 +57,6 @@ rule workbook:
         workbook=reported(in_outdir("{name}/results.xlsx"), "workbook", subcategory="Results"),
     log:
         in_outdir("{name}/logs/workbook.log"),
-    benchmark:
-        in_outdir("{name}/logs/workbook.benchmark.tsv")
     group:
         "present"
     conda:
@@ -78,8 +78,6 @@ rule fit_figures:
         **figure_files(OF_THE_FIT),
     log:
         in_outdir("{name}/logs/fit_figures.log"),
-    benchmark:
-        in_outdir("{name}/logs/fit_figures.benchmark.tsv")
     priority: 1
     group:
         "present"
@@ -94,61 +92,27 @@ rule fit_figures:
         "../scripts/figures.py"
 
 
-rule figures:
-    """Draw the figures of the discoveries."""
+# Draw the figures of the discoveries.
+use rule fit_figures as figures with:
     input:
         **ONE_RESULT,
         # `--until figures` makes them all. Otherwise the two jobs run side by side.
-        others=rules.fit_figures.output.png if names_rule(sys.argv[1:], "until", "figures") else [],
+        others=lambda _: rules.fit_figures.output.png if "figures" in workflow.dag_settings.until else [],
     output:
         **figure_files([stem for stem in FIGURES if stem not in OF_THE_FIT]),
     log:
         in_outdir("{name}/logs/figures.log"),
-    benchmark:
-        in_outdir("{name}/logs/figures.benchmark.tsv")
-    priority: 1
-    group:
-        "present"
-    conda:
-        GATEPIPE_ENV
-    resources:
-        **sized_for("figures"),
     params:
         settings=depends_on(result=True),
         code=code_digest("figures"),
-    script:
-        "../scripts/figures.py"
 
 
-rule draft:
-    """Write the report's text and tables, with the calibration if there is a current one."""
+rule report:
+    """Write the report, with the calibration if there is a current one."""
     input:
         **ONE_RESULT,
         summary=SUMMARY,
         calibration=calibration_to_show,
-    output:
-        draft=in_outdir(DRAFT),
-    log:
-        in_outdir("{name}/logs/draft.log"),
-    priority: 1
-    group:
-        "present"
-    conda:
-        GATEPIPE_ENV
-    resources:
-        **sized_for("draft"),
-    params:
-        settings=depends_on("title", "note", result=True),
-        calibration=calibration_digest,
-        code=code_digest("draft"),
-    script:
-        "../scripts/draft.py"
-
-
-rule report:
-    """Put the figures in the report."""
-    input:
-        draft=rules.draft.output.draft,
         figures=[*rules.fit_figures.output.png, *rules.figures.output.png],
     output:
         page=reported(in_outdir("{name}/report.html"), "report", subcategory="Results"),
@@ -161,10 +125,9 @@ rule report:
     resources:
         **sized_for("report"),
     params:
-        # With the draft's own params here too, a draft that failed is asked for again.
         settings=depends_on("title", "note", result=True),
         calibration=calibration_digest,
-        code=[code_digest("report"), code_digest("draft")],
+        code=code_digest("report"),
     script:
         "../scripts/report.py"
 

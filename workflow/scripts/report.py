@@ -1,5 +1,39 @@
-from gatepipe.pipeline.job import running
+import os
+from datetime import date
+
+from gatepipe.config.paths import HIDDEN
+from gatepipe.ingest.files.hashes import sha256_of
+from gatepipe.pipeline.command import COMMAND_VARIABLE
+from gatepipe.pipeline.job import leave, running
 from gatepipe.report.page.embedding import with_figures
+from gatepipe.report.page.report import draft_report
+from gatepipe.store.frames import read_frame_header
+from gatepipe.store.result_files import read_result
+from gatepipe.store.tsv import read_tsv
+from gatepipe.store.versions import read_json
 
 with running(snakemake) as job:
-    job.output.page.write_bytes(with_figures(job.input.draft.read_bytes(), job.input.figures[0].parent))
+    calibration, remark = None, ""
+    if job.input.calibration:
+        table, replicates = job.input.calibration
+        if read_frame_header(replicates).get("of") == [
+            snakemake.params.calibration,
+            sha256_of(job.input.scores),
+        ]:
+            calibration = read_tsv(table)
+        else:
+            remark = f"Note: {table.parent} is out of date, and not shown. Run the target `calibration`."
+    leave(job.folder / HIDDEN / "remarks" / "report", remark)
+    provenance = read_json(job.input.summary)["provenance"]
+    page = draft_report(
+        read_result(job.input)[0],
+        name=job.folder.name,
+        provenance=provenance,
+        simulated=provenance["input"]["source"] == "example",
+        calibration=calibration,
+        title=job.settings["title"],
+        note=job.settings["note"],
+        command=os.getenv(COMMAND_VARIABLE, ""),
+        analysed=date.fromtimestamp(job.input.summary.stat().st_mtime),
+    )
+    job.output.page.write_bytes(with_figures(page, job.input.figures[0].parent))

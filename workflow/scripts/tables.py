@@ -1,4 +1,5 @@
 from gatepipe.pipeline.job import running
+from gatepipe.report.shown import result_text
 from gatepipe.store.result_files import read_result
 from gatepipe.store.summary import write_summary
 from gatepipe.store.tsv import write_tsv
@@ -8,3 +9,4 @@ with running(snakemake) as job:
     write_summary(job.output.summary, result, hashes, job.settings["config"])
     write_tsv(job.output.hypotheses, result.hypotheses)
     write_tsv(job.output.groups, result.groups)
+    job.output.findings.write_text(result_text(result), "utf-8", "backslashreplace")
