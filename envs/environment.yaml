@@ -12,6 +12,7 @@ dependencies:
       - fonttools==4.69.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
+      - lazy-loader==0.6
       - llvmlite==0.50.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
