@@ -5,6 +5,7 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from functools import cache
 from typing import Any
 
@@ -13,8 +14,10 @@ from jsonschema import Draft202012Validator, ValidationError
 from referencing import Registry, Resource
 
 from gatepipe.config.paths import bundle_root
+from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.checks import suggestion
 from gatepipe.model.messages import InputError
+from gatepipe.model.spec import Model, Priors
 from gatepipe.options import SECTIONS
 
 _TYPE_WORDS = {
@@ -34,10 +37,20 @@ def schemas() -> dict[str, dict[str, Any]]:
     files = (bundle_root() / "workflow" / "schemas").glob("*.schema.yaml")
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     found = {file.name: yaml.load(file.read_bytes(), loader) for file in files}
-    for section, options in SECTIONS.items():
-        keys = {name: {"type": list(option.kind.types)} for name, option in options.items()}
-        found["config.schema.yaml"]["$defs"][section] |= {"additionalProperties": False, "properties": keys}
+    sections = found["config.schema.yaml"]["$defs"]
+    for section, keys in _declared_keys():
+        keys |= sections.get(section, {}).get("properties", {})
+        sections[section] = {"type": "object", "additionalProperties": False, "properties": keys}
     return found
+
+
+def _declared_keys() -> Iterator[tuple[str, dict[str, Any]]]:
+    for section, options in SECTIONS.items():
+        yield section, {name: {"type": list(option.kind.types)} for name, option in options.items()}
+    types: dict[Any, str] = {int: "integer", float: "number", str: "string", bool: "boolean"}
+    for section, settings in {"model": Model, "priors": Priors, "gibbs": Gibbs, "em": EM}.items():
+        # `signed` follows from the columns.
+        yield section, {f.name: {"type": types.get(f.type)} for f in fields(settings) if f.name != "signed"}
 
 
 def checked(raw: dict[str, Any]) -> dict[str, Any]:

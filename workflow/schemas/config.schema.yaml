@@ -38,10 +38,6 @@ $defs:
     type: string
     pattern: "^[0-9a-fA-F]{64}$"
 
-  beta:
-    type: array
-    items: {type: number}
-
   datasets:
     type: object
     additionalProperties: false
@@ -57,63 +53,26 @@ $defs:
       model: {$ref: "#/$defs/model"}
       gibbs: {$ref: "#/$defs/gibbs"}
 
-  # The keys of these two are those of gatepipe/options.py, and are added from there.
-  columns: {type: object}
-  file: {type: object}
-
+  # These sections take their keys from the library's classes. Here are those that are not of one plain type.
   model:
-    type: object
-    additionalProperties: false
     properties:
-      components: {type: integer}
       variance:
         description: Set it to 'free' or a positive number.
         anyOf: [{const: free}, {type: number}]
-      min_effect: {type: number}
       null_model:
         type: [string, object]
         additionalProperties: false
         properties:
           mean: {type: number}
           sd: {type: number}
-      alternative: {type: string}
       dependence: {type: string}
-      pi2: {type: string}
       priors: {$ref: "#/$defs/priors"}
-
   priors:
-    type: object
-    additionalProperties: false
     properties:
-      pi1: {$ref: "#/$defs/beta"}
-      pi2: {$ref: "#/$defs/beta"}
-      weights: {type: number}
-      mean_variance: {type: number}
-      variance_shape: {type: number}
-      variance_scale: {type: number}
-      min_variance: {type: number}
-      null_mean_variance: {type: number}
-      null_variance_shape: {type: number}
-      null_variance_scale: {type: number}
-
+      pi1: &shapes {type: array, items: {type: number}}
+      pi2: *shapes
   gibbs:
-    type: object
-    additionalProperties: false
     properties:
-      chains: {type: integer}
-      burn_in: {type: integer}
-      draws: {type: integer}
       thin:
         description: Set it to 'auto' or a whole number.
         anyOf: [{const: auto}, {type: integer}]
-      variant: {type: string}
-      scores: {type: string}
-      require_convergence: {type: boolean}
-
-  em:
-    type: object
-    additionalProperties: false
-    properties:
-      starts: {type: integer}
-      max_iterations: {type: integer}
-      tolerance: {type: number}
