@@ -1,0 +1,17 @@
+"""What else the user knows of the tests."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gatepipe.model import lazy_pandas as pd
+from gatepipe.model.data import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """Each has a row for every input row, so `GroupedData.rows` puts it in the order of the data."""
+
+    covariates: pd.DataFrame | None = None
+    residuals: Floats | None = None
+    across: pd.Series | None = None
