@@ -1,6 +1,6 @@
 """A finished analysis, and its tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib import import_module
@@ -14,10 +14,11 @@ from gatepipe.checks.inputs import check_amount, check_statistics
 from gatepipe.checks.notes import dependence_note, null_notes
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
-from gatepipe.model.data import GroupedData
+from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.messages import INVALIDATING, Notice
 from gatepipe.model.p_values import bh_rejects, p_values, tail_areas
 from gatepipe.model.parameters import log_lambda
+from gatepipe.model.readings import directions, false_sign_rates, priors_from_neighbours, priors_in_model
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.registry import PROCEDURES
@@ -75,26 +76,51 @@ class Result:
     @cached_property
     def hypotheses(self) -> pd.DataFrame:
         """A row for each input row, in input order. One with no z or no group has empty scores."""
-        columns = {column.name: column.values(self) for column in HYPOTHESIS_COLUMNS}
         kept = {self.kept_names[name]: self.dataset.kept[name].array for name in self.kept_names}
+        columns = {
+            _free_name(name, kept, "_gatepipe"): v for name, v in self._values(HYPOTHESIS_COLUMNS).items()
+        }
         return pd.DataFrame(columns | kept, index=self.dataset.index, copy=False)
 
     @cached_property
     def kept_names(self) -> dict[str, str]:
-        """Each of the user's own columns, and its name beside ours."""
-        ours = {column.name for column in HYPOTHESIS_COLUMNS}
-        names = {name: name for name in self.dataset.kept}
-        for name in [name for name in names if name in ours]:
-            while names[name] in ours or names[name] in self.dataset.kept:
-                names[name] += "_input"
-        return names
+        """Each of the user's own columns, and its name beside ours.
+
+        It gives way to our first columns alone. Programs read it by its own name before we added the others.
+        """
+        first, kept = {column.name for column in _FIRST_COLUMNS}, self.dataset.kept
+        return {name: _free_name(name, {*first, *kept}, "_input") if name in first else name for name in kept}
 
     @cached_property
     def groups(self) -> pd.DataFrame:
         """A row for each group, in order of first appearance. `selected` is GATE 2's choice."""
         order = np.argsort(self.data.label_places)
-        columns = {column.name: column.values(self)[order] for column in GROUP_COLUMNS}
+        columns = {name: values[order] for name, values in self._values(GROUP_COLUMNS).items()}
         return pd.DataFrame({"group": self.data.labels} | columns, copy=False)
+
+    def _values(self, columns: Iterable["Column"]) -> dict[str, Any]:
+        return {column.name: v for column in columns if (v := column.values(self)) is not None}
+
+    @cached_property
+    def directions(self) -> Floats:
+        """This and the next two are in the order of the data."""
+        return directions(self.scores)
+
+    @cached_property
+    def lfsr(self) -> Floats:
+        own = self.adjusted.columns.get("lfsr")
+        return (
+            false_sign_rates(self.scores) if own is None else np.where(np.isnan(self.directions), np.nan, own)
+        )
+
+    @cached_property
+    def priors(self) -> Floats:
+        if "prior" in self.adjusted.columns:
+            return self.adjusted.columns["prior"]
+        if self.adjusted.method == "fallback":
+            return np.full(len(self.data.z), 1 - self.scores.overall.mean())
+        in_model = self.adjusted.method == "paper" and self.fit.model.pi2 == "shared"
+        return priors_in_model(self.scores) if in_model else priors_from_neighbours(self.scores)
 
     @cached_property
     def rejections(self) -> dict[str, int]:
@@ -190,7 +216,10 @@ class Result:
 
 
 class Column(NamedTuple):
-    """A column of a table. Its values are in input order, or for groups in the order of the data."""
+    """A column of a table. Its values are in input order, or for groups in the order of the data.
+
+    Where they are None, the table has no such column.
+    """
 
     name: str
     meaning: str
@@ -207,7 +236,28 @@ def _counted_for(name: str) -> Column:
     return Column(name, meaning, lambda r: r.data.sum(r.decisions[name].chosen))
 
 
-HYPOTHESIS_COLUMNS = (
+def _going(sign: int) -> Callable[[Result], Floats]:
+    def counts(result: Result) -> Floats:
+        found = result.data.sum(result.decisions["gate1"].chosen & (result.directions == sign))
+        return found if result.fit.model.signed else np.full(len(found), np.nan)
+
+    return counts
+
+
+def _median_effects(result: Result) -> Floats:
+    data, effects = result.data, result.dataset.effects
+    if effects is None:
+        return np.full(data.group_count, np.nan)
+    return effects.iloc[data.rows].groupby(data.spread(np.arange(data.group_count))).median().to_numpy(float)
+
+
+def _free_name(name: str, taken: Container[str], suffix: str) -> str:
+    while name in taken:
+        name += suffix
+    return name
+
+
+_FIRST_COLUMNS = (
     Column("id", "Its name, or else its row number.", lambda r: r.dataset.ids.array),
     Column("group", "Its group.", lambda r: r.dataset.groups.array),
     Column("z", "The statistic, as a z-score.", lambda r: r.dataset.z),
@@ -224,6 +274,12 @@ HYPOTHESIS_COLUMNS = (
     Column("qvalue", "The least FDR at which it is on GATE 1's list.", lambda r: r.scores.qvalue),
     *map(_rejected_by, PROCEDURES),
 )
+HYPOTHESIS_COLUMNS = (
+    *_FIRST_COLUMNS,
+    Column("direction", "The sign of its effect: 1 or -1.", lambda r: r.data.by_row(r.directions)),
+    Column("lfsr", "The chance that it is null, or of the other sign.", lambda r: r.data.by_row(r.lfsr)),
+    Column("prior", "The chance of an effect before its own z is seen.", lambda r: r.data.by_row(r.priors)),
+)
 GROUP_COLUMNS = (
     Column("size", "How many of its hypotheses were tested.", lambda r: r.data.sizes),
     Column(
@@ -234,4 +290,8 @@ GROUP_COLUMNS = (
     Column("lfdr_group", "The chance that it holds no real effect.", lambda r: r.scores.group),
     Column("selected", "1 if GATE 2 selects it.", lambda r: r.decisions["gate2"].group_mask.astype(np.int8)),
     *map(_counted_for, PROCEDURES),
+    Column("qvalue", "The least FDR among groups at which it is selected.", lambda r: r.scores.group_levels),
+    Column("up", "Its GATE 1 discoveries with a positive effect.", _going(1)),
+    Column("down", "Those with a negative one.", _going(-1)),
+    Column("effect", "The median effect of all its tested members, in the input's units.", _median_effects),
 )

@@ -97,7 +97,7 @@ def test_with_too_many_discoveries_it_holds_the_strongest(written, monkeypatch):
 
 def test_past_the_limit_with_no_discoveries_the_sheets_are_headers_alone(written, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_ROWS", 10)
-    assert read(written(analysed("nothing")), "Hypotheses", "openpyxl").shape == (0, 21)
+    assert read(written(analysed("nothing")), "Hypotheses", "openpyxl").shape == (0, 24)
 
 
 def test_a_sheet_past_the_limit_of_a_plain_zip_file_is_still_written(written, monkeypatch):
