@@ -20,7 +20,7 @@ def run_analysis(
     data = dataset.grouped()
     fit = fit_model(data, model, method, seed, threads)
     em_fit = fit if method == em else fit_by_em(data, model, em, seed)
-    adjusted = adjust(fit, em_fit)
+    adjusted = adjust(fit, em_fit, dataset.known)
     return Result(dataset, fit, em_fit, levels, decide(fit.scores, adjusted, levels), adjusted)
 
 

@@ -11,7 +11,8 @@ from gatepipe.analysis import fit_model, run_analysis
 from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
 from gatepipe.fitting.threads import usable_cores
-from gatepipe.ingest.arrays import from_p, from_z
+from gatepipe.ingest.alignment import aligned, labels_of
+from gatepipe.ingest.arrays import as_dataset
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.model.checks import check_count
 from gatepipe.model.data import group_data
@@ -35,6 +36,9 @@ def analyze(
     max_lfdr: float = 1.0,
     ids: ArrayLike | None = None,
     control: ArrayLike | None = None,
+    covariates: ArrayLike | None = None,
+    residuals: ArrayLike | None = None,
+    across: ArrayLike | None = None,
     model: Model | None = None,
     method: Gibbs | EM | None = None,
     em: EM | None = None,
@@ -51,8 +55,9 @@ def analyze(
     z : array_like, or what `gatepipe.read` returns
         A z-score for every test that you ran, not only the significant ones.
     groups : array_like
-        Each test's group label, matched to `z` by position. A group's rows need not be together. A row
-        with no z or no group keeps its place, with empty scores.
+        Each test's group label. A group's rows need not be together. A row with no z or no group keeps its
+        place, with empty scores. This and the other arguments with a value for each test are matched to `z`
+        by their labels if both are labelled pandas objects, and else by position.
     alpha : float, default 0.05
         The FDR to keep: the expected share of false discoveries.
     p : array_like, optional
@@ -67,6 +72,14 @@ def analyze(
         A name for each test. The default is the index of a labelled Series, or else row numbers from 1.
     control : array_like of bool, optional
         True for each row that is known to be null. The null is then learnt from these, at least 100.
+    covariates : DataFrame, Series or array, optional
+        What else is known of each test, such as its read depth: numbers or categories, which may be
+        missing. They must not be made from the test itself. With these or residuals, groups are optional.
+    residuals : DataFrame or array, optional
+        The residuals of the model behind each test, which measure the noise that the tests share: a row for
+        each test and a column for each sample, with NaN for a gap.
+    across : array_like, optional
+        Each test's column in a two-way table whose rows are the groups, such as its tissue or trait.
     model : Model, default Model()
         What to assume.
     method : Gibbs or EM, default Gibbs()
@@ -120,7 +133,8 @@ def analyze(
         raise InputError(
             "Give either z, or p with or without sign: analyze(p=p, groups=groups, sign=effects)."
         )
-    given = from_z(z, groups, ids, control) if p is None else from_p(p, sign, groups, ids, control)
+    known = {"covariates": covariates, "residuals": residuals, "across": across}
+    given = as_dataset(z, p, groups=groups, sign=sign, ids=ids, control=control, **known)
     dataset, model, method, threads = _checked(given, model, method, seed, threads)
     if em is None:
         em = method if isinstance(method, EM) else EM()
@@ -149,7 +163,7 @@ def fit(
     z : array_like, or what `gatepipe.read` returns
         A z-score for every test.
     groups : array_like
-        Each test's group label, matched to `z` by position.
+        Each test's group label, matched to `z` as in `analyze`.
     model : Model, default Model()
         What to assume.
     method : Gibbs or EM, default Gibbs()
@@ -179,7 +193,7 @@ def fit(
     >>> round(fitted.parameters.pi1, 1)  # the share of districts with real effects
     0.3
     """
-    dataset, model, method, threads = _checked(from_z(z, groups), model, method, seed, threads)
+    dataset, model, method, threads = _checked(as_dataset(z, groups=groups), model, method, seed, threads)
     fitted = fit_model(dataset.grouped(), model, method, int(seed), threads)
     _announce(fitted.warnings)
     return fitted
@@ -197,7 +211,7 @@ def lfdr(
     z : array_like
         The z-scores.
     groups : array_like
-        Each test's group label, matched to `z` by position.
+        Each test's group label, matched to `z` as in `analyze`.
     parameters : Parameters
         The model's parameters, taken as known.
     alternative : {"two-sided", "greater", "less"}, default "two-sided"
@@ -222,6 +236,7 @@ def lfdr(
     """
     _check_type("parameters", parameters, Parameters)
     check_alternative(alternative, parameters.signed)
+    groups = aligned("z", labels_of(z), {"groups": groups})["groups"]
     return score(group_data(z, groups, signed=parameters.signed), parameters, alternative)
 
 

@@ -6,9 +6,11 @@ Standard library only, because the command and the Snakefile import this module 
 # ruff: noqa: RUF009 (`_option` returns a dataclass field)
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 File = str | os.PathLike[str]
@@ -42,6 +44,11 @@ def as_list(value: Any) -> list[Any]:
 
 def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def file_stem(path: str) -> str:
+    """A file's name without its extension, nor that of its compression."""
+    return Path(re.sub(r"\.(gz|bgz|bz2|xz|zst)$", "", path, flags=re.IGNORECASE)).stem
 
 
 def _is_name(value: object) -> bool:
@@ -80,6 +87,9 @@ _SEVERAL, _QUOTED = ("string", "array"), "in quotes if it looks like a number"
 COLUMN = Kind("COL", f"a column name, {_QUOTED}", _is_name)
 COLUMNS = Kind("COL", f"a column name or a list of them, {_QUOTED}", _are_names, _SEVERAL)
 SIDE_FILE = Kind("FILE", "a file's path", _is_path)
+# In Python, it may also be a DataFrame, a Series or a dict.
+SIDE_TABLE = replace(SIDE_FILE, accepts=lambda value: _is_path(value) or hasattr(value, "items"))
+SWITCH = Kind("", "true or false", lambda value: isinstance(value, bool), ("boolean",))
 _LABELS = Kind("LABEL", "a label or a list of them", _are_labels, _SEVERAL)
 _CONDITIONS = Kind("COL=VALUE", "like COLUMN=VALUE", _are_conditions, (*_SEVERAL, "object"))
 _DEGREES = Kind("COL|N", "a column name or a number above 0", _is_degrees, ("string", "number"))
@@ -138,8 +148,17 @@ class GroupOptions:
     regions: File | None = _option(SIDE_FILE, "the regions of a BED file, or the genes of a GTF file")
     chrom: str | None = _option(COLUMN, "each row's chromosome, for --window, --regions or the genome plot")
     pos: str | None = _option(COLUMN, "its position, from 1")
-    group_map: File | None = _option(SIDE_FILE, "a table of id and group")
+    group_map: Any = _option(SIDE_TABLE, "a table of id and group")
     ungrouped: Names = _option(_LABELS, "makes each row with this label a group of one")
+
+
+@dataclass(frozen=True)
+class ContextOptions:
+    """These gain power. With any of them, groups may be left out."""
+
+    covariate: Names = _option(COLUMNS, "a number or a category, such as read depth; may be repeated")
+    across: str | None = _option(COLUMN, "a second classification, such as tissue; or file, of several FILEs")
+    wide: bool | None = _option(SWITCH, "each column not named otherwise holds the z of one level of it")
 
 
 @dataclass(frozen=True)
@@ -158,7 +177,15 @@ def options_of(*classes: type) -> dict[str, Option]:
 
 
 # By their headings in the command's help, which also shows their docstrings.
-HEADINGS = {"columns": ColumnOptions, "groups": GroupOptions, "file format": FormatOptions}
+HEADINGS = {
+    "columns": ColumnOptions,
+    "groups": GroupOptions,
+    "what else is known": ContextOptions,
+    "file format": FormatOptions,
+}
 # By their sections in a dataset's config.
-SECTIONS = {"columns": options_of(ColumnOptions, GroupOptions), "file": options_of(FormatOptions)}
+SECTIONS = {
+    "columns": options_of(ColumnOptions, GroupOptions, ContextOptions),
+    "file": options_of(FormatOptions),
+}
 OPTIONS = options_of(*HEADINGS.values())

@@ -10,7 +10,7 @@ from typing import NoReturn
 from gatepipe import __version__
 from gatepipe.cli.bundle import presets, profiles
 from gatepipe.model.spec import ALTERNATIVES, DEPENDENCE_CHOICES, PI2_CHOICES
-from gatepipe.options import HEADINGS, OPTIONS, flag, options_of
+from gatepipe.options import HEADINGS, OPTIONS, SWITCH, flag, options_of
 from gatepipe.pipeline.terminal import error_line
 from gatepipe.procedures.settings import ALPHA
 
@@ -23,6 +23,8 @@ examples:
   gatepipe run schools.csv --group district --z z
   gatepipe run eqtl.tsv.gz --group gene --id snp --estimate beta --se se
   gatepipe run tests.xlsx --group genus --p p --sign log2fc --alpha 0.1
+  gatepipe run deseq2.csv --covariate baseMean
+  gatepipe run early.csv late.csv --group id --across file
   gatepipe run --config paper-study --profile slurm -- study
 
 Everything after -- goes to Snakemake: a target such as study or calibration, -n to see what would run,
@@ -105,8 +107,11 @@ def _add_reading(run: argparse.ArgumentParser) -> None:
         add = run.add_argument_group(heading, options.__doc__).add_argument
         for name, option in options_of(options).items():
             kind = option.kind
-            action = "append" if "array" in kind.types else "store"
-            add(flag(name), action=action, type=kind.parse, metavar=kind.placeholder, help=option.help)
+            if kind is SWITCH:
+                add(flag(name), action="store_const", const=True, help=option.help)
+            else:
+                action = "append" if "array" in kind.types else "store"
+                add(flag(name), action=action, type=kind.parse, metavar=kind.placeholder, help=option.help)
 
 
 def _add_analysis(run: argparse.ArgumentParser) -> None:

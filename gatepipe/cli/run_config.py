@@ -13,7 +13,7 @@ from gatepipe.cli.passthrough import Passthrough
 from gatepipe.config.paths import RESERVED_NAMES
 from gatepipe.config.settings import EXAMPLE, merged
 from gatepipe.model.messages import InputError
-from gatepipe.options import OPTIONS, SECTIONS, flag
+from gatepipe.options import OPTIONS, SECTIONS, file_stem, flag
 
 Config = dict[str, Any]
 
@@ -100,7 +100,7 @@ def _dataset(arguments: Namespace) -> Config:
 
 
 def _name_after(files: list[str]) -> str:
-    stems = [Path(re.sub(r"\.(gz|bgz|bz2|xz|zst)$", "", file, flags=re.IGNORECASE)).stem for file in files]
+    stems = list(map(file_stem, files))
     # The words that they all have: chr1.height and chr2.height give height.
     words = [re.split(r"[._-]", stem) for stem in stems]
     stem = stems[0] if len(files) == 1 else "_".join(w for w in words[0] if all(w in each for each in words))

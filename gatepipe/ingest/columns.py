@@ -15,9 +15,11 @@ from gatepipe.options import (
     OPTIONS,
     SECTIONS,
     SIDE_FILE,
+    SIDE_TABLE,
     STATISTICS,
     UNSIGNED,
     ColumnOptions,
+    ContextOptions,
     File,
     FormatOptions,
     GroupOptions,
@@ -26,6 +28,7 @@ from gatepipe.options import (
 )
 
 _GROUP_MAKERS = ("window", "regions", "group_map")
+_WIDE_RIVALS = [("wide", role) for role in (*STATISTICS, "ratio", "across")]
 WHITESPACE = " "
 _DELIMITER_NAMES = {
     "tab": "\t",
@@ -45,8 +48,10 @@ def option(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Columns(GroupOptions, ColumnOptions):
+class Columns(ContextOptions, GroupOptions, ColumnOptions):
     """The columns that hold the groups, the ids and one form of test statistic."""
+
+    groups_optional: bool | None = None  # for a reading that leaves out the option that makes them so
 
     def __post_init__(self) -> None:
         _check_kinds(self)
@@ -55,12 +60,23 @@ class Columns(GroupOptions, ColumnOptions):
     @property
     def side_files(self) -> dict[str, File]:
         """The files beside the source, by the option that names each."""
-        return {role: path for role, path in _given(self).items() if OPTIONS[role].kind is SIDE_FILE}
+        return {
+            role: path for role, path in _given(self).items() if OPTIONS[role].kind in (SIDE_FILE, SIDE_TABLE)
+        }
 
     @property
     def without_annotations(self) -> Self:
         """Just the options that can change a z or a group, and so the fit."""
-        return replace(self, keep=None)
+        return self if self.wide else replace(self, keep=None, covariate=None)
+
+    @property
+    def may_lack_groups(self) -> bool:
+        """Whether there is something else to learn from. Each id is then a group, if there are no others."""
+        return any((self.groups_optional, self.covariate, self.across, self.wide))
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        return _as_names(self.covariate)
 
     @property
     def group_names(self) -> tuple[str, ...]:
@@ -148,18 +164,20 @@ class Columns(GroupOptions, ColumnOptions):
         )
 
     def _check_combination(self) -> None:
-        given = set(_given(self))
+        given = {role for role, value in _given(self).items() if value is not False}
         statistics = [role for role in STATISTICS if role in given]
         if len(statistics) > 1:
             raise InputError(
                 f"Name one statistic only: choose among {' and '.join(map(option, statistics))}."
             )
         rivals = [("sign", "ratio"), ("se", "lower"), ("group", "window", "regions"), _GROUP_MAKERS]
-        for roles in (*rivals, ("ratio", "z", "t", "estimate")):
+        for roles in (*rivals, ("ratio", "z", "t", "estimate"), *_WIDE_RIVALS):
             if len(clash := [role for role in roles if role in given]) > 1:
                 raise InputError(f"{' and '.join(map(option, clash))} do not go together. Leave one out.")
-        if self.group_map and len(_as_names(self.group)) > 1:
+        if "group_map" in given and len(_as_names(self.group)) > 1:
             raise InputError(f"With a map, {option('group')} names one column of the map. Give it once.")
+        if self.wide and "all" in self.keep_names:
+            raise InputError(f"With {option('wide')}, keeping all columns leaves no z. Name those to keep.")
         partners = [(role, OPTIONS[role].needs) for role in _given(self)] + [("lower", ("estimate", "ratio"))]
         for role, needed in partners:
             if role in given and needed and given.isdisjoint(needed):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gatepipe.ingest.controls import ControlNull, fit_controls
 from gatepipe.model.data import GroupedData, group_data
+from gatepipe.model.known import Known
 from gatepipe.model.messages import InputError, Notice
 
 
@@ -33,10 +34,18 @@ class Dataset:
     reading: dict[str, Any] = field(default_factory=dict)  # the tool, the columns used, and notes on them
     positions: pd.DataFrame | None = None  # chrom and pos, for the genome plot
     effects: pd.Series | None = None  # for the volcano plot
+    standard_errors: pd.Series | None = None  # of the effects
+    covariates: pd.DataFrame | None = None  # floats or categories, NaN where missing
+    residuals: np.ndarray | None = None  # rows by samples, NaN at gaps
+    across: pd.Series | None = None  # each row's level in the second classification
 
     @cached_property
     def control_null(self) -> ControlNull | None:
         return None if self.controls is None else fit_controls(self.z[self.controls], self.signed)
+
+    @property
+    def known(self) -> Known:
+        return Known(self.covariates, self.residuals, self.across)
 
     def grouped(self) -> GroupedData:
         """The rows to test. Controls are left out, and the others are measured against their null."""

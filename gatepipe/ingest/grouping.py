@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,13 @@ import pyarrow.compute as pc
 from gatepipe.ingest.columns import Columns, option
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.group_map import in_map
-from gatepipe.ingest.labels import as_text, is_in, join_labels, lookalike_pair
+from gatepipe.ingest.labels import as_text, is_in, join_labels, lookalike_pair, repeated_ids
 from gatepipe.ingest.membership import Membership
 from gatepipe.ingest.number_columns import NumberColumns
 from gatepipe.ingest.regions import in_regions, in_windows
+from gatepipe.ingest.tools.recognition import Chosen
 from gatepipe.model.messages import InputError, Notice
+from gatepipe.options import as_list
 
 _PLACEHOLDERS = ("na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", ".", "-", "--", "---", "?")
 _LEAST_MATCHED = 0.01
@@ -33,12 +36,15 @@ class Grouping:
 
 def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal: str | None) -> Grouping:
     columns = table.chosen
+    if cast(Chosen, columns).groups_are_ids:
+        return _from_ids(table, ids, tested)
     if not columns.makes_groups:
         return _from_columns(table, tested)
-    file = columns.regions or columns.group_map
-    place = None if columns.group_map else _positions(table, columns, decimal)
+    source = columns.regions or columns.group_map
+    file = source if isinstance(source, str | os.PathLike | None) else "the map"
+    place = None if columns.group_map is not None else _positions(table, columns, decimal)
     try:
-        found = _membership(columns, place, ids)
+        found = _membership(columns, source, place, ids)
         matched = int(np.sum(tested & (found.codes >= 0)))
         if matched < _LEAST_MATCHED * tested.sum():
             raise InputError(f"Only {matched:,} of the {tested.sum():,} tests get a group. {found.advice}")
@@ -62,14 +68,15 @@ def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal:
     return Grouping(_set_apart(labels, alone), alone, counts=counts, note=note)
 
 
-def _membership(columns: Columns, place: tuple | None, ids: pa.ChunkedArray) -> Membership:
-    path = Path(os.path.expanduser(columns.regions or columns.group_map or ""))  # noqa: PTH111 (never raises)
+def _membership(columns: Columns, source: Any, place: tuple | None, ids: pa.ChunkedArray) -> Membership:
+    if isinstance(source, str | os.PathLike):
+        source = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
     if place is None:
-        return in_map(pd.Series(ids, dtype="str"), path, str(columns.group) if columns.group else None)
+        return in_map(pd.Series(ids, dtype="str"), source, as_list(columns.group)[0])
     return (
         in_windows(place[0], place[1], columns.window)
         if columns.window
-        else in_regions(place[0], place[1], path)
+        else in_regions(place[0], place[1], source)
     )
 
 
@@ -85,6 +92,16 @@ def _positions(table: Table, columns: Columns, decimal: str | None) -> tuple[pd.
     chromosomes = as_text(table.columns[columns.chrom], columns.chrom).dictionary_encode().to_pandas().array
     known = chromosomes.remove_categories([name for name in chromosomes.categories if name in ("NA", ".")])
     return known, np.nan_to_num(positions, nan=-1).astype(np.int64)
+
+
+def _from_ids(table: Table, ids: pa.ChunkedArray, tested: np.ndarray) -> Grouping:
+    """Rows with one id are a group only if the user said so, or as the row of a two-way table."""
+    columns = table.chosen
+    alone = tested & is_in(ids, ["", *columns.ungrouped_labels])
+    if columns.group or columns.across:
+        return Grouping(_set_apart(ids, alone), alone, note="Each id is a group.")
+    labels = _set_apart(ids, alone | repeated_ids(ids, ids, tested))
+    return Grouping(labels, alone, note="No groups were given, so each test is its own.")
 
 
 def _from_columns(table: Table, tested: np.ndarray) -> Grouping:

@@ -9,15 +9,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gatepipe.ingest.across import check_across
 from gatepipe.ingest.columns import FileOptions, option
 from gatepipe.ingest.coordinates import effects, positions
+from gatepipe.ingest.covariates import covariate_columns
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.grouping import Grouping, find_groups
 from gatepipe.ingest.identifiers import row_ids, told_apart
 from gatepipe.ingest.kept import kept_columns
-from gatepipe.ingest.labels import as_text, control_marks, is_in
-from gatepipe.ingest.tools.recognition import Chosen
+from gatepipe.ingest.labels import as_text, control_marks, is_in, join_labels
+from gatepipe.ingest.number_columns import NumberColumns
+from gatepipe.ingest.tools.recognition import FILE, Chosen
+from gatepipe.ingest.wide import LEVEL, Z, from_wide
 from gatepipe.ingest.z_scores import Statistics, z_scores
 from gatepipe.model.messages import InputError
 
@@ -26,22 +30,28 @@ def interpret(
     table: Table, options: FileOptions, index: pd.Index | None, whole_start: Callable[[], Table | None]
 ) -> Dataset:
     """`whole_start` reads the first rows of every column, should a warning need them."""
-    columns = cast(Chosen, table.chosen)
     if not len(table):
         raise InputError("The table has a header but no rows. Check that it was saved completely.")
+    table = from_wide(table, options.decimal) if table.chosen.wide else table
+    columns = cast(Chosen, table.chosen)
     selected = _selected(table)
     blanked = _blanked(table, selected)
     statistics = z_scores(blanked, columns, options.decimal, selected)
     controls = None if columns.control is None else control_marks(table, columns.control)
     tested = ~np.isnan(statistics.z) if controls is None else ~np.isnan(statistics.z) & ~controls
     given_ids = row_ids(table, columns)
-    if given_ids is None and columns.group_map:
+    if given_ids is None and columns.group_map is not None:
         raise InputError(f"A map gives the group of each id, but the table has none. Name {option('id')}.")
-    ids = pa.array(np.arange(1, len(table) + 1)).cast(pa.large_string()) if given_ids is None else given_ids
+    if given_ids is None and columns.groups_are_ids and (columns.group or columns.across):
+        raise InputError(f"The table has no ids or row names to be its groups. Name {option('group')}.")
+    ids = as_text(pa.chunked_array([np.arange(1, len(table) + 1)]), "ids") if given_ids is None else given_ids
+    across = as_text(table.columns[columns.across], columns.across) if columns.across else None
     grouping = find_groups(table, ids, tested, options.decimal)
     notices = [*table.notices, *statistics.notices, *grouping.notices]
     if given_ids is not None:
-        ids, repeats = told_apart(table, columns, ids, grouping.labels, tested & ~grouping.alone, whole_start)
+        rows = ids if columns.groups_are_ids else grouping.labels
+        cells = rows if across is None else join_labels([rows, across])
+        ids, repeats = told_apart(table, columns, ids, cells, tested & ~grouping.alone, whole_start)
         notices += repeats
     kept = kept_columns(table, options.decimal)
     dataset = Dataset(
@@ -57,9 +67,22 @@ def interpret(
         reading=_reading(columns, statistics, grouping, selected),
         positions=positions(table, kept, options.decimal),
         effects=effects(blanked, kept, options.decimal),
+        standard_errors=_standard_errors(blanked, options.decimal),
+        covariates=covariate_columns(table, options.decimal),
+        across=None if across is None else pd.Series(across, dtype="str", name="across"),
     )
     check_controls(dataset)
-    return dataset
+    selection = check_across(dataset, are_files=columns.adds_file and columns.across == FILE)
+    return replace(dataset, warnings=(*dataset.warnings, *selection))
+
+
+def _standard_errors(table: Table, decimal: str | None) -> pd.Series | None:
+    """On the scale of the effects, which for a ratio is log2."""
+    columns = table.chosen
+    if not columns.se:
+        return None
+    values = NumberColumns(table, list(columns.number_names.values()), decimal).values(columns.se)
+    return pd.Series(values / np.log(2) if columns.ratio else values, name="se")
 
 
 def _selected(table: Table) -> np.ndarray:
@@ -89,6 +112,7 @@ def _reading(
 ) -> dict[str, Any]:
     used: dict[str, Any] = {"id": columns.id, "group": list(columns.group_names), **statistics.columns}
     used |= {"chrom": columns.chrom, "pos": columns.pos}
+    used |= {"covariate": list(columns.covariate_names), "across": columns.across}
     notes = []
     if columns.tool:
         named = [f"{role.replace('_', ' ')} {name!r}" for role, name in statistics.columns.items()]
@@ -101,7 +125,7 @@ def _reading(
         notes.append(f"Rows left untested, as {rules}: {np.sum(~selected):,}.")
     return {
         "tool": columns.tool,
-        "columns": {role: name for role, name in used.items() if name},
+        "columns": {role: name for role, name in used.items() if name and name not in (Z, LEVEL)},
         "where": {name: list(values) for name, values in columns.conditions.items()},
         "left_out": int(np.sum(~selected)),
         **grouping.counts,

@@ -7,20 +7,24 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.ingest.columns import Columns, FileOptions, option
 from gatepipe.ingest.files.header import Chooser, MissingColumnError
-from gatepipe.ingest.files.table import Table
+from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.files.tables import frame_table, joined, read_table
-from gatepipe.ingest.tools.recognition import Chosen, chooser
+from gatepipe.ingest.tools.recognition import FILE, Chosen, chooser
 from gatepipe.ingest.tools.suggestion import suggested_flags
 from gatepipe.model.messages import InputError
-from gatepipe.options import SECTIONS, File, Names, as_list, flag
+from gatepipe.options import SECTIONS, File, Names, as_list, file_stem, flag
 
 if TYPE_CHECKING:
     from gatepipe.ingest.dataset import Dataset
@@ -52,9 +56,12 @@ def read(
     pos: str | None = None,
     window: int | None = None,
     regions: File | None = None,
-    group_map: File | None = None,
+    group_map: File | pd.DataFrame | pd.Series | Mapping[Any, Any] | None = None,
     ungrouped: Names = None,
     keep: Names = None,
+    covariate: Names = None,
+    across: str | None = None,
+    wide: bool | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -70,7 +77,8 @@ def read(
     path : path, list of paths, or DataFrame
         Text (also compressed), a workbook, Parquet, RData or RDS.
     group, id : str or list of str
-        The columns that name each row's group, and the row itself.
+        The columns that name each row's group, and the row itself. `group="id"` makes each id a group,
+        even if the ids are row names.
     z, t, estimate, p, neg_log10_p, chi2 : str
         The column of the statistic; name one. `t` and `chi2` need `df`, a column or a number. `estimate`
         needs `se`, or `lower` and `upper`. p-values are two-sided.
@@ -91,11 +99,20 @@ def read(
     window : int
         Make groups of this many bases.
     regions, group_map : path
-        Take the groups from a BED or GTF file, or from a table of id and group.
+        Take the groups from a BED or GTF file, or from a table of id and group. That may also be a
+        DataFrame, or a Series or dict that gives each id's group.
     ungrouped : str or list of str
         Labels that mean no group. Each such row is a group of one.
     keep : str or list of str
-        Columns to carry into the results, or "all".
+        Columns to carry into the results, or "all". An estimate and its standard error always are.
+    covariate : str or list of str
+        Columns with what else is known of each test, such as its read depth: numbers or categories, which
+        may be missing. They must not be made from the test itself. Groups may then be left out.
+    across : str
+        The second classification of a two-way table, such as the tissue. With several files, "file" is
+        each row's file.
+    wide : bool
+        Each column that is not named otherwise holds the z of one level of that classification.
     sheet, encoding, delimiter, decimal, r_object : str
         Settle what a file leaves ambiguous: a workbook's sheet, by name or by position from 1; a code page,
         such as "cp1252"; "tab", "comma", "semicolon", "pipe", "whitespace" or any punctuation mark; "." or
@@ -119,17 +136,25 @@ def read(
     3876
     """
     given = dict(locals())
+    options = FileOptions(**{name: given[name] for name in SECTIONS["file"]})
+    return read_source(path, Columns(**{name: given[name] for name in SECTIONS["columns"]}), options)
+
+
+def read_source(
+    path: File | Sequence[File] | pd.DataFrame, columns: Columns, options: FileOptions
+) -> Dataset:
     # SciPy is slow to import, and `check_columns` can do without it.
     from gatepipe.ingest.interpretation import interpret
 
-    options = FileOptions(**{name: given[name] for name in SECTIONS["file"]})
-    columns = Columns(**{name: given[name] for name in SECTIONS["columns"]})
     if isinstance(path, pd.DataFrame):
         table = _table(path, columns, options)
-        return interpret(table, options, path.index, partial(_every_column, path, table.header, options))
+        index = None if columns.wide else path.index
+        return interpret(table, options, index, partial(_every_column, path, table.header, options))
     files = _as_files(path)
     with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
-        tables = list(pool.map(partial(_table, columns=columns, options=options), files))
+        tables = list(pool.map(lambda file: _table(file, columns, options, len(files) > 1), files))
+    if len(files) > 1:
+        tables = list(map(_with_file, tables, _file_labels(files)))
     table = tables[0] if len(files) == 1 else joined(tables, list(map(str, files)))
     with _blaming(files[0] if len(files) == 1 else None):
         return interpret(table, options, None, partial(_every_column, files[0], table.header, options))
@@ -138,7 +163,23 @@ def read(
 def check_columns(files: Sequence[File], columns: Columns, options: FileOptions) -> None:
     """Raise what `read` would of the headers, from the start of each file alone."""
     for file in _as_files(files):
-        _table(file, columns, options, start_only=True)
+        _table(file, columns, options, len(files) > 1, start_only=True)
+
+
+def _file_labels(files: list[File]) -> list[str]:
+    """Each file's name without its extension, or as much of its path as tells it from the others."""
+    stems = [file_stem(str(file)) for file in files]
+    if len(set(stems)) == len(stems):
+        return stems
+    paths = [Path(file).absolute() for file in files]
+    return [path.relative_to(os.path.commonpath(paths)).as_posix() for path in paths]
+
+
+def _with_file(table: Table, label: str) -> Table:
+    if not cast(Chosen, table.chosen).adds_file:
+        return table
+    column = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int8), [label])
+    return replace(table, columns=table.columns | {FILE: pa.chunked_array([column])})
 
 
 def _as_files(path: Any) -> list[File]:
@@ -167,11 +208,15 @@ def _blaming(file: File | None) -> Iterator[None]:
 
 
 def _table(
-    source: File | pd.DataFrame, columns: Columns, options: FileOptions, start_only: bool = False
+    source: File | pd.DataFrame,
+    columns: Columns,
+    options: FileOptions,
+    several: bool = False,
+    start_only: bool = False,
 ) -> Table:
     with _blaming(None if isinstance(source, pd.DataFrame) else source):
         try:
-            return _load(source, chooser(columns), options, start_only)
+            return _load(source, chooser(columns, several), options, start_only)
         except MissingColumnError as error:
             raise InputError(_advice(error, source, columns, options)) from None
 
@@ -205,21 +250,33 @@ def _advice(
                 words += [f"{flag(role)}={name}"] if name.startswith("-") else [flag(role), name]
         return shlex.join(words)
 
-    given = {role: value for role, value in (vars(columns) | vars(options)).items() if value is not None}
+    if error.roles == ["wide"]:
+        return (
+            f"{option('wide')} needs a column of z for each of at least two levels, beside those that are "
+            f"named. The columns found are {listed(list(error.header))}."
+        )
+    if columns.across == FILE and "across" in error.roles:
+        return f"{error}\nTo compare files, name them all: gatepipe run FIRST SECOND --across {FILE}"
+    given = {role: value for role, value in (vars(columns) | vars(options)).items() if _can_be_typed(value)}
     if chosen.tool and error.roles == ["group"] and not columns.has_groups:
         ways = (
             [{"window": 100_000}, {"regions": "genes.gtf"}] if chosen.pos else [{"group_map": "groups.tsv"}]
         )
-        commands = "".join(f"\n  {command(given | way)}" for way in [*ways, {"group": "COLUMN"}])
-        return (
-            f"This is the output of {chosen.tool}, which has no groups. Give it some, as in one of:{commands}"
+        commands = "".join(
+            f"\n  {command(given | way)}" for way in [*ways, {"group": "COLUMN"}, {"covariate": "COLUMN"}]
         )
+        cause = f"This is the output of {chosen.tool}, which has no groups."
+        return f"{cause} Give it some, or a covariate, as in one of:{commands}"
     start = None if columns.names_statistic or chosen.tool else _every_column(source, error.header, options)
     flags = suggested_flags(start) if start and "z" in error.roles else {}
-    if flags and columns.has_groups:
+    if flags and (columns.has_groups or columns.covariate):
         del flags["group"]
     return (
         f"{error}\nThis may be the command; check it first:\n  {command(flags | given)}"
         if flags
         else str(error)
     )
+
+
+def _can_be_typed(value: object) -> bool:
+    return isinstance(value, str | os.PathLike | Real | list | tuple | dict) and not isinstance(value, bool)

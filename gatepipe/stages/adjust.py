@@ -2,11 +2,12 @@
 
 from gatepipe.checks.misfit import check_dependence, check_fit
 from gatepipe.fitting.fit import Fit
+from gatepipe.model.known import Known
 from gatepipe.noise.guard import guard_all
 from gatepipe.stages.adjusted import Adjusted
 
 
-def adjust(fit: Fit, em_fit: Fit) -> Adjusted:
+def adjust(fit: Fit, em_fit: Fit, known: Known) -> Adjusted:
     # Under `ignore` the noise is still measured, so that it can be warned of.
     (scores, em_scores), found = guard_all(
         [fit.scores, em_fit.scores], apply=fit.model.dependence != "ignore"

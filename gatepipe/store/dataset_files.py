@@ -11,7 +11,8 @@ from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.data import GroupedData
 from gatepipe.model.messages import InputError, Notice
 from gatepipe.store.fit_files import read_grouped, write_grouped
-from gatepipe.store.frames import read_frame, write_frame
+from gatepipe.store.frames import columns_under, read_frame, write_frame
+from gatepipe.store.known_files import ACROSS, COVARIATE, write_residuals
 from gatepipe.store.versions import encode_header
 
 # These start the names of columns that are named by the user.
@@ -29,23 +30,23 @@ def write_tests(files: Any, dataset: Dataset, sources: list[str]) -> None:
 
 def write_rows(files: Any, dataset: Dataset, source: dict[str, Any]) -> None:
     """`source` has the source's `sha256`, and the `role`, `path` and `sha256` of each of the `files`."""
-    rows = pd.DataFrame({"id": dataset.ids, "group": dataset.groups, "z": dataset.z}, copy=False)
-    if dataset.controls is not None:
-        rows["control"] = dataset.controls
-    if dataset.positions is not None:
-        rows[["chrom", "pos"]] = dataset.positions
-    if dataset.effects is not None:
-        rows[f"{_EFFECT}{dataset.effects.name}"] = dataset.effects
-    rows = pd.concat([rows, dataset.kept.add_prefix(_KEPT)], axis=1) if len(dataset.kept) else rows
+    columns = {"id": dataset.ids, "group": dataset.groups, "z": dataset.z, "control": dataset.controls}
+    columns |= {"se": dataset.standard_errors, ACROSS: dataset.across}
+    effects = None if dataset.effects is None else dataset.effects.to_frame()
+    parts = {"": dataset.positions, _EFFECT: effects, _KEPT: dataset.kept, COVARIATE: dataset.covariates}
+    for prefix, part in parts.items():
+        columns |= {} if part is None else dict(part.add_prefix(prefix).items())
+    rows = pd.DataFrame({name: values for name, values in columns.items() if values is not None}, copy=False)
     warnings = [asdict(each) for each in dataset.warnings]
     write_frame(files.rows, rows, warnings=warnings, reading=dataset.reading, **source)
+    write_residuals(files.residuals, dataset.residuals)
 
 
 def read_dataset(files: Any) -> tuple[Dataset, GroupedData, dict[str, Any]]:
-    """From `files.rows` and `files.grouped`: the dataset, its grouped z, and the `source` as written."""
+    """From `files.rows` and `files.grouped`: the dataset without residuals, its grouped z, and `source`."""
     rows, header = read_frame(files.rows)
     data, signed = read_grouped(files.grouped, rows["group"])
-    effects = _part(rows, _EFFECT)
+    kept, effects = columns_under(rows, _KEPT), columns_under(rows, _EFFECT)
     dataset = Dataset(
         ids=rows["id"],
         groups=rows["group"],
@@ -54,22 +55,21 @@ def read_dataset(files: Any) -> tuple[Dataset, GroupedData, dict[str, Any]]:
         warnings=tuple(Notice(**notice) for notice in header.pop("warnings")),
         controls=rows["control"].to_numpy() if "control" in rows else None,
         unsigned_rows=data.unsigned_rows,
-        kept=_part(rows, _KEPT),
+        kept=pd.DataFrame() if kept is None else kept,
         reading=header.pop("reading", {}),
         positions=rows[["chrom", "pos"]] if "pos" in rows else None,
-        effects=None if effects.empty else effects.iloc[:, 0],
+        effects=None if effects is None else effects.iloc[:, 0],
+        standard_errors=rows.get("se"),
+        covariates=columns_under(rows, COVARIATE),
+        across=rows.get(ACROSS),
     )
     return dataset, data, header
 
 
 def check_same_tests(dataset: Dataset, tested: Path) -> None:
-    rows, _ = read_frame(tested)
+    rows, _ = read_frame(tested, lambda name: name in ("z", "group"))
     if not (np.array_equal(rows["z"], dataset.z, equal_nan=True) and rows["group"].equals(dataset.groups)):
         raise InputError(
             "The further columns do not belong to the rows that were tested. Run again if a file was being "
             "saved. If it holds several tables, name the one to test with --sheet or --r-object."
         )
-
-
-def _part(rows: pd.DataFrame, prefix: str) -> pd.DataFrame:
-    return rows[[name for name in rows if name.startswith(prefix)]].rename(columns=lambda n: n[len(prefix) :])

@@ -1,6 +1,6 @@
 """Tables with a JSON header, in a Parquet file."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +21,12 @@ def write_frame(path: Path, frame: pd.DataFrame, **header: Any) -> None:
         pq.write_table(table, file, write_page_checksum=True)
 
 
-def read_frame(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+def read_frame(
+    path: Path, is_wanted: Callable[[str], bool] = lambda name: True
+) -> tuple[pd.DataFrame, dict[str, Any]]:
     with reading(path), path.open("rb") as file:
-        table = pq.ParquetFile(file, page_checksum_verification=True).read()
+        stored = pq.ParquetFile(file, page_checksum_verification=True)
+        table = stored.read(list(filter(is_wanted, stored.schema_arrow.names)))
         return table.to_pandas(), decode_header(table.schema.metadata[_HEADER])
 
 
@@ -34,3 +37,9 @@ def read_frames(paths: Iterable[Path]) -> pd.DataFrame:
 def read_frame_header(path: Path) -> dict[str, Any]:
     with reading(path), path.open("rb") as file:
         return decode_header(pq.read_schema(file).metadata[_HEADER])
+
+
+def columns_under(frame: pd.DataFrame, prefix: str) -> pd.DataFrame | None:
+    """The columns whose names start with the prefix, without it. None if there are none."""
+    names = {name: name.removeprefix(prefix) for name in frame if name.startswith(prefix)}
+    return frame[list(names)].rename(columns=names) if names else None

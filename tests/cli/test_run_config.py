@@ -1,11 +1,10 @@
-from dataclasses import fields
-
 import pytest
 
 from gatepipe.cli.arguments import parse_arguments
 from gatepipe.cli.run_config import with_flags
 from gatepipe.config.settings import resolve
 from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.options import SECTIONS
 
 
 def settings_for(*argv, config=None):
@@ -33,6 +32,8 @@ FORMS = [
     ("--chrom c --pos p --window 10 --keep all", Columns(chrom="c", pos="p", window=10, keep="all")),
     ("--regions g.bed", Columns(regions="g.bed")),
     ("--group-map m.tsv --ungrouped .", Columns(group_map="m.tsv", ungrouped=".")),
+    ("--covariate a --covariate b --across c", Columns(covariate=["a", "b"], across="c")),
+    ("--wide", Columns(wide=True)),
 ]
 
 
@@ -43,7 +44,7 @@ def test_column_flags_give_the_readers_columns(flags, columns):
 
 def test_the_forms_above_leave_no_column_out():
     used = {name for _, columns in FORMS for name, value in vars(columns).items() if value is not None}
-    assert used == {field.name for field in fields(Columns)}
+    assert used == set(SECTIONS["columns"])
 
 
 def test_df_may_be_a_number():

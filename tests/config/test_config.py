@@ -39,7 +39,7 @@ def test_config_yaml_states_the_librarys_defaults():
 @pytest.mark.parametrize("section", SECTIONS)
 def test_the_schema_has_the_librarys_keys(section):
     keys = schemas()["config.schema.yaml"]["$defs"][section]["properties"]
-    assert set(keys) == {field.name for field in fields(SECTIONS[section])} - {"signed"}
+    assert set(keys) == {field.name for field in fields(SECTIONS[section])} - {"signed", "groups_optional"}
 
 
 def test_the_manual_has_every_key_and_its_default():

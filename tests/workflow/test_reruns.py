@@ -7,7 +7,7 @@ import time
 import pytest
 
 from gatepipe.ingest.files.hashes import sha256_of
-from gatepipe.store.frames import read_frame_header
+from gatepipe.store.frames import read_frame, read_frame_header
 
 PAGES = ["write_tables", "workbook", "figures", "report"]
 DECISIONS = ["gate1", "gate2", "competitors", *PAGES]
@@ -134,6 +134,16 @@ def test_a_kept_column_reruns_no_fit_even_if_files_are_judged_by_date(project, f
 
     del project.config["datasets"][0]["columns"]
     assert "write_tables a" in project.planned() and "gibbs_chain a 1" not in project.planned()
+
+
+def test_a_covariate_reruns_no_fit_and_stands_in_for_groups(project):
+    project.config["datasets"][0]["columns"] = {"covariate": "group"}
+    assert project.planned() == jobs(["annotate", *GUARDING], "a")
+
+    (project.folder / "a.csv").write_text("depth,z\n10,1\nNA,2\n")
+    project.config["datasets"][0]["columns"] = {"covariate": "depth"}
+    project.run(rows := "results/a/work/annotated/rows.parquet")
+    assert read_frame(project.folder / rows)[0]["covariate:depth"].fillna(0).tolist() == [10, 0]
 
 
 def test_a_map_is_an_input_with_its_own_hash(unstarted):

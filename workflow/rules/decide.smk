@@ -4,6 +4,7 @@
 rule guard:
     """Check the fit, look for noise that the hypotheses share, and pick the method that scores them."""
     input:
+        unpack(known_files),
         grouped=GROUPED,
         draws=rules.converge.output.draws,
         scores=rules.score.output.scores,

@@ -27,10 +27,16 @@ def how_to_read(part):
     return lambda wildcards: reading_share(part(wildcards)) | {"contents": file_hashes(part(wildcards))}
 
 
-def rows_file(wildcards):
+def rows_file(wildcards, file="rows.parquet"):
     """For a rule that reads more of the rows than their z and groups."""
     folder = "work" if dataset_in_full(wildcards) == dataset_to_test(wildcards) else "work/annotated"
-    return outdir_files(f"{wildcards.name}/{folder}/rows.parquet")[0]
+    return outdir_files(f"{wildcards.name}/{folder}/{file}")[0]
+
+
+def known_files(wildcards):
+    """For a rule that reads the covariates, residuals and levels, if there are any."""
+    files = {"rows": rows_file(wildcards), "residuals": rows_file(wildcards, "residuals.npz")}
+    return files if dataset_in_full(wildcards).columns.may_lack_groups else {}
 
 
 rule origin:
@@ -51,6 +57,7 @@ rule ingest:
         origin=outdir_files("{name}/work/origin"),
     output:
         rows=in_outdir("{name}/work/rows.parquet"),
+        residuals=in_outdir("{name}/work/residuals.npz"),
         grouped=in_outdir("{name}/work/grouped.npz"),
         counts=in_outdir("{name}/work/counts.json"),
     log:
@@ -64,6 +71,8 @@ rule ingest:
     params:
         settings=depends_on(),
         reading=how_to_read(dataset_to_test),
+        # It only spares an error. Snakemake reruns nothing for a param that takes `input`.
+        groups_optional=lambda wildcards, input: dataset_in_full(wildcards).columns.may_lack_groups,
         code=code_digest("ingest"),
     script:
         "../scripts/ingest.py"
@@ -90,6 +99,7 @@ use rule ingest as annotate with:
         tested=TESTED_ROWS,
     output:
         rows=in_outdir("{name}/work/annotated/rows.parquet"),
+        residuals=in_outdir("{name}/work/annotated/residuals.npz"),
     log:
         in_outdir("{name}/logs/annotate.log"),
     benchmark:

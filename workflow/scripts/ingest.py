@@ -2,8 +2,9 @@ import os
 from pathlib import Path
 
 from gatepipe.config.paths import DOWNLOADS
+from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.ingest.files.hashes import combined
-from gatepipe.ingest.reader import read
+from gatepipe.ingest.reader import read_source
 from gatepipe.ingest.sources import hashed, made_or_fetched
 from gatepipe.pipeline.job import running
 from gatepipe.store.dataset_files import check_same_tests, write_rows, write_tests
@@ -18,7 +19,8 @@ with running(snakemake) as job:
         made_or_fetched(asked["source"], asked["sha256"], data_dir, downloads, job.output.rows.parent)
     ]
     with hashed([*paths, *side_files.values()], asked["sha256"]) as hashes:
-        dataset = read(paths, **asked["columns"] | side_files, **asked["file"])
+        columns = asked["columns"] | side_files | {"groups_optional": snakemake.params.groups_optional}
+        dataset = read_source(paths, Columns(**columns), FileOptions(**asked["file"]))
     if hasattr(job.input, "tested"):
         check_same_tests(dataset, job.input.tested)
     else:

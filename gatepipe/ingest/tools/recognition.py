@@ -11,6 +11,9 @@ from gatepipe.ingest.files.header import Chooser, fold
 from gatepipe.ingest.tools.layouts import LAYOUTS, Layout
 from gatepipe.model.messages import InputError
 
+FILE = "file"
+_ALWAYS_KEPT = ("estimate", "ratio", "se", "lower", "upper")
+
 
 @dataclass(frozen=True)
 class Chosen(Columns):
@@ -20,13 +23,28 @@ class Chosen(Columns):
     tells_apart: tuple[str, ...] = ()
     wald: str | None = None
     row_names_first: bool = False
+    groups_are_ids: bool = False
+    levels: tuple[str, ...] = ()  # the columns of z in a wide table
+    adds_file: bool = False  # whether the column FILE is to be added, and not read
+
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        return () if self.groups_are_ids else super().group_names
+
+    @property
+    def number_names(self) -> dict[str, str]:
+        if self.wide:
+            return {"z": self.levels[0]} if self.levels else {}
+        return super().number_names
 
     @cached_property
     def wanted(self) -> dict[str, str]:
-        return dict.fromkeys([*self.tells_apart, *filter(None, [self.wald])], "id") | super().wanted
+        named = dict.fromkeys([*self.tells_apart, *filter(None, [self.wald])], "id") | super().wanted
+        named = {name: role for name, role in named.items() if not (self.adds_file and name == FILE)}
+        return named | dict.fromkeys(self.levels, "wide")
 
 
-def chooser(given: Columns) -> Chooser:
+def chooser(given: Columns, several_files: bool = False) -> Chooser:
     """What the user named always wins."""
     as_given = Chosen(**vars(given))
 
@@ -35,7 +53,7 @@ def chooser(given: Columns) -> Chooser:
         folded = list(map(fold, names))
         added: dict[str, Any] = {}
         plain = "z" in folded and (given.has_groups or "group" in folded)
-        if not (given.names_statistic or plain) and (layout := recognise(names)):
+        if not (given.names_statistic or given.wide or plain) and (layout := recognise(names)):
             added = _from_layout(layout, names, given)
         elif given.id is None and (folded.count("id") == 1 or names.count("id") == 1):
             added = {"id": "id"}
@@ -44,9 +62,33 @@ def chooser(given: Columns) -> Chooser:
                 fold(str(added.get(role) or getattr(given, role) or role)) for role in ("id", "group", "z")
             ]
             added["keep"] = [name for name in names if fold(name) not in used] or None
-        return replace(as_given, **added) if added else as_given
+        elif effect := [name for role in _ALWAYS_KEPT if (name := getattr(given, role))]:
+            kept = set(map(fold, given.keep_names))
+            added["keep"] = [*given.keep_names, *(name for name in effect if fold(name) not in kept)]
+        if _groups_are_ids(given, added.get("group"), folded):
+            added["groups_are_ids"] = True
+        if several_files and FILE not in folded:
+            added["adds_file"] = True
+        chosen = replace(as_given, **added) if added else as_given
+        return replace(chosen, levels=_levels(names, chosen)) if given.wide else chosen
 
     return choose
+
+
+def _groups_are_ids(given: Columns, tools_group: str | None, folded: list[str]) -> bool:
+    if given.makes_groups:
+        return False
+    if given.group is None:
+        return given.may_lack_groups and not tools_group and "group" not in folded
+    name, *more = map(fold, given.group_names)
+    return not more and name in ("id", "rownames") and name not in folded
+
+
+def _levels(names: list[str], chosen: Chosen) -> tuple[str, ...]:
+    """A line with fewer than two is not the header, and so is asked for a column that it lacks."""
+    named = set(map(fold, chosen.wanted))
+    levels = tuple(dict.fromkeys(name for name in names if fold(name) not in named))
+    return levels if len(levels) > 1 else (*levels, "a second level")
 
 
 def recognise(names: Sequence[str]) -> Layout | None:
