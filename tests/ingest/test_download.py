@@ -1,11 +1,17 @@
 import gzip
 import hashlib
+import logging
 import threading
+import time
+import traceback
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from gatepipe.ingest.files import download
 from gatepipe.ingest.files.download import fetch
+from gatepipe.ingest.files.urls import public_url, without_secrets
 from gatepipe.model.messages import InputError
 
 CONTENT = b"group,z\n" + b"a,1.5\n" * 30_000
@@ -17,6 +23,10 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
         fault = self.server.fault
+        self.server.asked = (self.path, self.headers["Authorization"])
+        if self.server.answers:
+            self.wfile.write(self.server.answers.pop(0).encode("latin-1") + b"\r\nContent-Length: 0\r\n\r\n")
+            return
         self.send_response(404 if fault == "absent" else 200)
         if fault == "encoded":
             self.send_header("Content-Encoding", "gzip")
@@ -37,7 +47,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.fault = 0, None
+        server.requests, server.fault, server.answers = 0, None, []
         server.url = f"http://127.0.0.1:{server.server_port}/files/my%20table.csv?raw=1"
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
@@ -107,3 +117,82 @@ def test_content_encoding_is_undone_only_if_the_hash_asks_for_it(pinned, server,
 def test_a_download_has_the_mode_of_any_new_file(server, tmp_path):
     (tmp_path / "plain").touch()
     assert fetch(server.url, SHA256, None, tmp_path).stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    monkeypatch.setattr(download.time, "sleep", (waits := []).append)
+    return waits
+
+
+def busy(status, retry_after=None):
+    return f"HTTP/1.0 {status} Busy" + (f"\r\nRetry-After: {retry_after}" if retry_after else "")
+
+
+def test_a_busy_server_is_asked_again_when_it_says(server, waits, tmp_path):
+    in_a_minute = formatdate(time.time() + 60, usegmt=True)
+    server.answers = [busy(429, 7), busy(503, in_a_minute), busy(503), busy(429, "soon")]
+    assert fetch(server.url, SHA256, None, tmp_path).read_bytes() == CONTENT
+    assert waits == [7, pytest.approx(55, abs=5), 4, 8]
+
+
+@pytest.mark.parametrize(
+    ("answers", "asked", "message"),
+    [([busy(503, 1)] * 9, 5, "503"), ([busy(429, 3600)], 1, "again in 3,600 s"), ([busy(500, 1)], 1, "500")],
+)
+def test_no_wait_is_endless(answers, asked, message, server, waits, tmp_path):
+    server.answers = answers
+    with pytest.raises(InputError, match=message):
+        fetch(server.url, SHA256, None, tmp_path)
+    assert (server.requests, len(waits)) == (asked, asked - 1)
+
+
+def with_secrets(url):
+    return url.replace("://", "://me:s3cret@") + "&sig=s3cret"
+
+
+def test_the_server_gets_the_secrets(server, tmp_path):
+    assert "s3cret" not in str(fetch(with_secrets(server.url), SHA256, None, tmp_path))
+    assert server.asked == ("/files/my%20table.csv?raw=1&sig=s3cret", "Basic bWU6czNjcmV0")
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [
+        (["HTTP/1.0 403 No s3cret"], "403, Forbidden"),
+        (["HTTP/1.0 302 Found\r\nLocation: /signed?key=s3cret", "HTTP/1.0 404 Gone"], "404"),
+        (["HTTP/1.0 302 Found\r\nLocation: /again?key=s3cret"] * 40, "redirects without end"),
+        (["HTTP/1.0 302 Found\r\nLocation: http://[s3cret/"], "malformed"),
+        (["HTTP/1.0 302 Found\r\nLocation: /\xff?s3cret"], "malformed"),
+        (["HTTP/1.0 302 Found\r\nLocation: http://127.0.0.1:s3cret/"], "malformed"),
+        (["HTTP/1.0 200 OK\r\nno header"], "does not have the sha256"),
+        (["s3cret"], "broke off"),
+    ],
+)
+def test_no_failure_tells_a_secret(answers, cause, server, tmp_path, caplog):
+    caplog.set_level(logging.DEBUG)
+    server.answers = answers
+    with pytest.raises(InputError, match=cause) as caught:
+        fetch(with_secrets(server.url), SHA256, None, tmp_path)
+    assert "s3cret" not in "".join(traceback.format_exception(caught.value)) + caplog.text
+
+
+@pytest.mark.parametrize(
+    ("url", "public"),
+    [
+        ("https://me:pw@host/a.csv", "https://HIDDEN@host/a.csv"),
+        ("https://token@host:8443/a.csv", "https://HIDDEN@host:8443/a.csv"),
+        ("https://me@lab.org:p@w@host/a.csv", "https://HIDDEN@host/a.csv"),
+        ("https://me:p/w#x?y@host/a.csv", "https://HIDDEN@host/a.csv"),
+        ("https://host/a.csv?X-Sig=a;b#c&raw=true", "https://host/a.csv?X-Sig=HIDDEN&raw=true"),
+        ("https://me:pw@host/a.csv?to=a@b&key=k", "https://HIDDEN@host/a.csv?to=HIDDEN&key=HIDDEN"),
+        ("https://host/a.csv?dG9rZW4=", "https://host/a.csv?HIDDEN"),
+        ("https://host/a.csv;jsessionid=1A", "https://host/a.csv;jsessionid=HIDDEN"),
+        ("https://host/a.csv?dl=1#key", "https://host/a.csv?dl=HIDDEN"),
+        ("https://host:8443/tool@v1/a.csv", "https://host:8443/tool@v1/a.csv"),
+        ("data/me:x@y?.csv", "data/me:x@y?.csv"),
+    ],
+)
+def test_the_public_form_of_a_url(url, public):
+    assert public_url(url) == public_url(public) == public
+    assert without_secrets(f"It is [{url!r}], or {url}.") == f"It is [{public!r}], or {public}."

@@ -1,0 +1,33 @@
+"""A URL as it may be shown or stored: people send reports, logs and messages on."""
+
+import re
+
+HIDDEN = "HIDDEN"
+# A password that should have been escaped may hold / ? # or @.
+_LOGIN = re.compile(r"(?<=://)(?:[^/?#@\[]*:(?!\d*[/?#])[^@]*@(?:[^/?#]*@)?|[^/?#]*@)")
+_PARAMETER = re.compile(r"([?&;#])([\w.-]*=(?!=*(?:$|[&;#])))?([^&]*)")
+# A token can go by any name, so only these, which choose the form of a file, keep their values.
+_HARMLESS = ("dl=", "download=", "export=", "format=", "inline=", "raw=", "ref=", "version=")
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{1,30}://\S+?(?=['\",.)\]}]*(?:\s|$))")
+
+
+def public_url(url: str) -> str:
+    """Without its user, its password and the values of its query. Anything but a URL is left as it is."""
+    if "://" not in url:
+        return url
+    address, *rest = re.split(r"(?=[?;#])", _LOGIN.sub(f"{HIDDEN}@", url, count=1), maxsplit=1)
+    return address + _PARAMETER.sub(_public_parameter, "".join(rest))
+
+
+def without_secrets(text: str) -> str:
+    """A message or a command, with each URL in its public form."""
+    return _URL.sub(lambda found: public_url(found[0]), text)
+
+
+def _public_parameter(found: re.Match[str]) -> str:
+    mark, name, value = found.groups("")
+    return (
+        found[0]
+        if not value or (name in _HARMLESS and re.fullmatch(r"[\w./-]+", value))
+        else f"{mark}{name}{HIDDEN}"
+    )
