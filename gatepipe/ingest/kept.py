@@ -26,7 +26,9 @@ def _values(table: Table, name: str, decimal: str | None) -> pd.Series:
     """Numbers if every cell is one or is missing, and else text."""
     cells = table.columns[name]
     if pa.types.is_integer(cells.type):
-        return cells.to_pandas(types_mapper=lambda _: pd.Int64Dtype())
+        return cells.to_pandas(
+            types_mapper=lambda kind: pd.UInt64Dtype() if kind == pa.uint64() else pd.Int64Dtype()
+        )
     if pa.types.is_floating(cells.type):
         return cells.to_pandas()
     text = as_text(cells, name)

@@ -61,3 +61,14 @@ def test_an_absurd_statistic_is_drawn(table, tmp_path, report_of):
     result = gp.analyze(gp.read(table.assign(z=[1e300, -1.79769e308, *table["z"][2:]])), **QUICK)
     write_figures(result, tmp_path)
     assert page_listing(report_of(result).read_text())["hypotheses"]["lfdr"][:2] == [0, 0]
+
+
+def test_a_long_integer_keeps_its_digits_in_the_workbook(table, tmp_path):
+    long = pd.array([2**53 + 1, None] * 200, "Int64")
+    frame = table.assign(long=long, negative=-(10**15) - 1, unsigned=np.uint64(2**64 - 1), short=10**15 - 1)
+    result = gp.analyze(gp.read(frame, keep=["long", "negative", "unsigned", "short"]), **QUICK)
+    write_workbook(result, tmp_path / "a.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "a.xlsx")["Hypotheses"].values)[1:]
+    assert {row[-4:] for row in rows} == {
+        (first, "-1000000000000001", str(2**64 - 1), 10**15 - 1) for first in (str(2**53 + 1), None)
+    }

@@ -20,6 +20,7 @@ from gatepipe.store.tsv import joined
 
 CHUNK_ROWS = 20_000
 MAX_CELL_LENGTH = 32_767
+_ROUNDED = 1e15  # Spreadsheets keep 15 digits.
 # What XML cannot carry, and text that Excel would take for its own escape of such a character.
 _NEEDS_CODE = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}"
 _FLAGS = pa.array(["<c><v>0</v></c>", "<c><v>1</v></c>"], pa.large_string())
@@ -30,7 +31,7 @@ def fill_sheets(
     skeleton: IO[bytes], path: Path | str, tables: Mapping[int, pd.DataFrame], text_style: int
 ) -> None:
     """Copy a workbook to `path`, adding each table under the one header row of the sheet with its number."""
-    parts = {f"xl/worksheets/sheet{number}.xml": table for number, table in tables.items()}
+    parts = {f"xl/worksheets/sheet{number}.xml": _exact(table) for number, table in tables.items()}
     with (
         zipfile.ZipFile(skeleton) as source,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
@@ -42,6 +43,14 @@ def fill_sheets(
             with target.open(name, "w", force_zip64=large) as part:
                 content = source.read(name)
                 part.writelines([content] if table is None else _sheet(content, table, text_style))
+
+
+def _exact(table: pd.DataFrame) -> pd.DataFrame:
+    """A column of integers becomes text if a spreadsheet would round any."""
+    integers = table.select_dtypes("integer")
+    return table.astype(
+        {name: "str" for name in integers if (integers[name].astype(float).abs() >= _ROUNDED).any()}
+    )
 
 
 def _sheet(header_only: bytes, table: pd.DataFrame, text_style: int) -> Iterator[bytes | memoryview]:
