@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, reading, rivals, sampler, workflow
+from tests.benchmarks import guard, reading, refusals, rivals, sampler, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
@@ -16,6 +16,8 @@ PARTS = {
     "guard-ten-million": lambda: guard.guard(10_000_000, sizes=[10]),
     "plink-million": lambda: reading.plink(1_000_000),
     "plink-ten-million": lambda: reading.plink(10_000_000),
+    "refusals": refusals.refusals,
+    "side-files": refusals.side_files,
     "example": workflow.example,
     "first-run": workflow.first_run,
     "plan": workflow.plan,

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import gatepipe as gp
+from gatepipe.ingest.group_map import in_map
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck))
 PLACE = {"chrom": "chr", "pos": "bp"}
@@ -124,3 +125,52 @@ def test_a_placeholder_is_named_with_the_option_that_sets_its_rows_apart(label, 
     assert f"--ungrouped='{label}'" in warning.message
     apart = gp.read(path, ungrouped=label)
     assert (apart.groups.nunique(), apart.warnings) == (3, ())
+
+
+TWO = pd.DataFrame({"id": ["1", "v2"], "z": 1.0})
+PAIRS = pd.DataFrame({"name": ["1", "v2"], "set": ["a", "b c"]})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# a remark, with words\n" * 1500 + "1\ta\nv2\tb c\n",
+        "Genes, by set, in March\nid,group\n1,a\nv2,b c\n",
+        'The map of our genes\n1 a\nv2 "b c"\n',
+        "#version\t2\n#group\tid\na\t1\nb c\tv2\n",
+        "".join(f"x{number}\ty\n" for number in range(1500)) + "1\ta\nlone\nv2\tb c\n",
+        'name;set\n1;a\nv2;b c\nx;"d, e"\ny;"d, e"\nw;"d, e"\nu;"d, e"\n',
+    ],
+    ids=["remarks", "title", "title in words", "marked header", "late pairs", "commas in labels"],
+)
+def test_a_map_is_found_below_whatever_comes_first(text, saved):
+    assert gp.read(TWO, group_map=saved(text)).groups.tolist() == ["a", "b c"]
+
+
+@pytest.mark.parametrize("header", ["", "id group\n"])
+@pytest.mark.parametrize("above", [3, 1500])
+@pytest.mark.parametrize("delimiter", " ,")
+def test_a_label_is_never_cut_at_the_delimiter(header, above, delimiter, saved):
+    text = header + "1 a\n" * above + "v2 heat shock protein\n"
+    with pytest.raises(gp.InputError, match=f"Line {text.count(chr(10))} has more fields"):
+        gp.read(TWO, group_map=saved(text.replace(" ", delimiter)))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {1: "a", "v2": "b c", "v3": None},
+        {"1": ["a"], "v2": ["b c", "large"], "v3": ["large"]},
+        {"a": ["1"], "b c": {"v2"}},
+        PAIRS.set_index("name")["set"].astype("category"),
+        PAIRS,
+        PAIRS.iloc[[1, 0, 0], ::-1],
+        PAIRS.set_axis([0, 1], axis=1).iloc[:, ::-1],
+        PAIRS.set_index("name"),
+        PAIRS.set_index("name").rename_axis(None),
+    ],
+)
+def test_a_map_held_in_python(source):
+    found = in_map(TWO["id"], source, None)
+    assert [found.labels[code] for code in found.codes] == ["a", "b c"]
+    assert not found.several[0]

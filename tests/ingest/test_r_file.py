@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,7 +82,7 @@ def test_each_element_of_the_list_is_a_group_whatever_its_name(path):
     [
         ([{"mg": 3, "X": np.array([1.0])}], "X has 1 values but mg is '3'"),
         ([{"X": "high"}], "X is not a numeric vector"),
-        (np.array([1.0, 2.0]), "not a data frame or GroupTest's list"),
+        (np.array([1.0, 2.0]), "not a data frame, a matrix with column names or"),
     ],
 )
 def test_unsuitable_objects(value, message, path, refusal):
@@ -90,3 +93,16 @@ def test_unsuitable_objects(value, message, path, refusal):
 def test_a_cut_file(frame, path, saved, refusal):
     rdata.write_rds(path, frame, compression=None)
     assert "damaged" in refusal(saved(path.read_bytes()[:-60]))
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+def test_a_matrix_reads_like_a_data_frame_and_a_vast_sequence_is_refused(tmp_path, refusal):
+    script = """
+        saveRDS(cbind(group = c(a = 7, b = 7, c = 8), z = c(1.5, NA, -2)), "matrix")
+        saveRDS(data.frame(group = 1:2e9, z = 1:2e9), "vast")
+    """
+    subprocess.run(["Rscript", "-"], input=script, text=True, cwd=tmp_path, check=True)
+    data = read(tmp_path / "matrix")
+    assert (data.ids.tolist(), data.groups.tolist()) == (["a", "b", "c"], ["7", "7", "8"])
+    np.testing.assert_array_equal(data.z, [1.5, np.nan, -2])
+    assert "more than 50,000,000 rows" in refusal(tmp_path / "vast")

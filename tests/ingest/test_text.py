@@ -3,11 +3,14 @@ import codecs
 import gzip
 import lzma
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from gatepipe.ingest.files import text, text_rows
+from gatepipe.ingest.columns import Columns, FileOptions
+from gatepipe.ingest.files import lines
+from gatepipe.ingest.files.tables import read_table
 from gatepipe.ingest.reader import read
 
 
@@ -77,8 +80,8 @@ def test_reads_as_the_clean_file(form, clean_text, saved, assert_clean):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_reads_the_same_in_small_blocks(form, clean_text, saved, assert_clean, monkeypatch):
-    monkeypatch.setattr(text_rows, "BLOCK_LENGTH", 7)
-    monkeypatch.setattr(text, "_HEAD_LENGTH", 120)
+    monkeypatch.setattr(lines, "BLOCK_LENGTH", 7)
+    monkeypatch.setattr(lines, "_HEAD_LENGTH", 120)
     assert_clean(saved(FORMS[form](clean_text)))
 
 
@@ -187,8 +190,8 @@ def test_a_missing_column_lists_those_found_and_suggests_the_nearest(saved, refu
 
 
 def test_line_numbers_hold_across_blocks_and_skipped_lines(saved, refusal, monkeypatch):
-    monkeypatch.setattr(text_rows, "BLOCK_LENGTH", 40)
-    monkeypatch.setattr(text, "_HEAD_LENGTH", 40)
+    monkeypatch.setattr(lines, "BLOCK_LENGTH", 40)
+    monkeypatch.setattr(lines, "_HEAD_LENGTH", 40)
     above = "Title\ngroup,z\n" + "a,1\n" * 30 + '\n"two\nlines",2\n' + "b,1\n" * 30
     assert f"On line {above.count(chr(10)) + 1}, column 'z' holds 'x'" in refusal(saved(above + "c,x\nd,1\n"))
 
@@ -196,3 +199,29 @@ def test_line_numbers_hold_across_blocks_and_skipped_lines(saved, refusal, monke
 def test_every_digit_of_a_double_survives(saved):
     z = np.random.default_rng(1).normal(size=500)
     np.testing.assert_array_equal(read(saved("group,z\n" + "".join(f"a,{v}\n" for v in z))).z, z)
+
+
+@pytest.mark.parametrize("length", [50, 2_000_000])
+def test_any_number_of_remarks_may_come_first(length, saved, refusal, monkeypatch):
+    monkeypatch.setattr(lines, "BLOCK_LENGTH", length)
+    remarks = "##contig=<ID=1>\n\n" * 1500
+    assert "On line 3003, column 'z' holds 'x'" in refusal(saved(remarks + "#group,z\na,1\nb,x\n"))
+
+
+def test_a_long_cell_is_read_beside_a_comment(saved):
+    assert read(saved(f"group,z\n# remark\n{'A' * 200_000},1\n")).groups.str.len().tolist() == [200_000]
+
+
+def test_each_block_can_be_shrunk_as_it_is_read(saved, monkeypatch):
+    monkeypatch.setattr(lines, "BLOCK_LENGTH", 8)
+    monkeypatch.setattr(lines, "_HEAD_LENGTH", 16)
+    starts = []
+
+    def shrink(block):
+        starts.append((block.locate(0), len(block)))
+        return replace(block, columns=block.columns | {"z": block.columns["z"].cast("float64")})
+
+    path = saved(("group,z\n" + "é,1\n" * 9).encode("cp1252"))
+    table = read_table(path, lambda _: Columns(), FileOptions(), shrink=shrink)
+    assert table.columns["z"].to_pylist() == [1.0] * 9
+    assert [line for line, _ in starts] == [f"line {2 + sum(n for _, n in starts[:at])}" for at in range(3)]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gatepipe.ingest.columns import option
 from gatepipe.ingest.files.formats import READABLE, unpacked
+from gatepipe.ingest.files.lines import open_lines
 from gatepipe.model.messages import InputError
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -24,7 +25,7 @@ _CODE_PAGES = (
     *("cp932", "gb18030", "cp949", "cp950", "cp874"),
 )
 _CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1e]")
-_SAMPLE_LINES = 500
+_SAMPLE_LINES, _SAMPLE_LENGTH = 500, 1_000_000
 
 
 def marked_encoding(path: Path, chosen: str | None) -> str | None:
@@ -47,8 +48,15 @@ def guess_code_page(path: Path, names: Iterable[str]) -> str:
     """The likeliest encoding of a file that is not UTF-8 and should hold these column names."""
     from charset_normalizer import from_bytes
 
-    with path.open("rb") as raw, unpacked(raw) as stream:
-        lines = list(islice((line for line in stream if not line.isascii()), _SAMPLE_LINES))
+    # Latin-1 gives each byte as a character.
+    with open_lines(path, "latin-1") as source:
+        blocks = (block for block in iter(source.read, "") if not block.isascii())
+        found = (line for block in blocks for line in block.split("\n") if not line.isascii())
+        lines, length = [], 0
+        for line in islice(found, _SAMPLE_LINES):
+            lines.append(f"{line}\n".encode("latin-1"))
+            if (length := length + len(line)) > _SAMPLE_LENGTH:
+                break
     # A code page's bytes are valid UTF-8 by chance on a rare line only.
     if sum(_decodes(line, "utf-8") for line in lines) >= len(lines) / 4:
         raise undecodable(path, "utf-8")
@@ -61,7 +69,9 @@ def guess_code_page(path: Path, names: Iterable[str]) -> str:
         if all(name in sample.decode(encoding).casefold() for name in accented)
     ] or possible
     # Labels are too short for language statistics, so rank by how garbled the words look.
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-~]*[\x80-\xff][A-~\x80-\xff]*", sample)))
+    words = b" ".join(
+        dict.fromkeys(word for word in re.findall(rb"[A-~\x80-\xff]+", sample) if not word.isascii())
+    )
     if possible[0] == "cp1252" and _reads_as_western(words.decode("cp1252")):
         return "cp1252"
     best = from_bytes(words, cp_isolation=possible).best()
@@ -69,12 +79,9 @@ def guess_code_page(path: Path, names: Iterable[str]) -> str:
 
 
 def undecodable(path: Path, encoding: str) -> InputError:
-    with (
-        path.open("rb") as raw,
-        unpacked(raw) as stream,
-        codecs.getreader(encoding)(stream, "replace") as text,
-    ):
-        line = next((number for number, line in enumerate(text, 1) if "\ufffd" in line), 1)
+    with open_lines(path, encoding, counted=True, errors="replace") as source:
+        text = next((block for block in iter(source.read, "") if "\ufffd" in block), "")
+    line = source.count - text.count("\n", text.find("\ufffd")) + 1 if text else 1
     return InputError(
         f"Line {line} is not valid {encoding.removesuffix('-sig')} text: the file is in another encoding, "
         f"mixes two, or is cut short. Save it as UTF-8, or set {option('encoding')}."

@@ -4,14 +4,15 @@ import difflib
 import re
 import textwrap
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from gatepipe.ingest.columns import Columns, option
-from gatepipe.ingest.files.table import Table, listed, shown
-from gatepipe.model.messages import InputError
+from gatepipe.ingest.files import limits
+from gatepipe.ingest.files.table import Table, listed
+from gatepipe.model.messages import InputError, shown
 
 # How far down a sheet or a text file the header may be.
 HEADER_SEARCH_ROWS = 1000
@@ -65,10 +66,14 @@ def likeliest_header(rows: Sequence[Sequence[str]], choose: Chooser) -> Sequence
 
 def find_columns(header: Sequence[str], columns: Columns) -> dict[str, int]:
     """The position of each wanted column. An exact match wins over a loose one."""
-    positions = {}
+    limits.check_columns(len(header))
+    positions, alike = {}, defaultdict(list)
+    for i, cell in enumerate(header):
+        if cell.strip():
+            alike[fold(cell)].append(i)
     for name, role in columns.wanted.items():
-        matches = [i for i, cell in enumerate(header) if cell.strip() == name.strip()]
-        matches = matches or [i for i, cell in enumerate(header) if cell.strip() and fold(cell) == fold(name)]
+        loose = alike[fold(name)]
+        matches = [i for i in loose if header[i].strip() == name.strip()] or loose
         if not matches:
             raise missing_column(header, columns)
         if len({header[i].strip() for i in matches}) > 1:

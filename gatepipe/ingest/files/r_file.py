@@ -1,4 +1,4 @@
-"""Read RData and RDS files that hold a data frame or GroupTest's list of groups."""
+"""Read RData and RDS files that hold a data frame, a matrix or GroupTest's list of groups."""
 
 from pathlib import Path
 
@@ -22,6 +22,8 @@ def read_r_file(path: Path, choose: Chooser, options: FileOptions) -> Table:
     value = _choose_object(load_objects(path, options.encoding), choose, options.r_object)
     if _is_data_frame(value):
         return _read_data_frame(value, choose(value.names))
+    if names := value.matrix_names:
+        return _read_matrix(value, *names, choose)
     return _read_group_list(value, choose(_GROUPTEST_HEADER))
 
 
@@ -47,12 +49,20 @@ def _choose_object(objects: dict[str, RValue], choose: Chooser, choice: str | No
         for name, value in objects.items()
         if _is_data_frame(value) or _is_group_list(value)
     }
+    matrices = {name: names[1] for name, value in objects.items() if (names := value.matrix_names)}
+    # A matrix beside a table that has the columns is most often what the table was computed from.
+    if not any(is_header(header, choose) for header in headers.values()):
+        headers = (
+            {name: header for name, header in matrices.items() if is_header(header, choose)}
+            or headers
+            or matrices
+        )
     if not headers:
         found = (
             "The R object is not" if "" in objects else f"None of the R objects {listed(list(objects))} is"
         )
         raise InputError(
-            f"{found} a data frame or GroupTest's list of groups. "
+            f"{found} a data frame, a matrix with column names or GroupTest's list of groups. "
             "In R, save the table with saveRDS(as.data.frame(x), 'table.rds')."
         )
     suitable = [name for name, header in headers.items() if is_header(header, choose)] or list(headers)
@@ -76,6 +86,15 @@ def _read_data_frame(frame: RValue, columns: Columns) -> Table:
     # R writes its automatic row names as the pair (NA, -rows).
     row_names = None if row_names is None or row_names.null_count else row_names
     return Table(arrays, columns, row_names=row_names, header=frame.names)
+
+
+def _read_matrix(matrix: RValue, row_names: pa.Array | None, header: list[str], choose: Chooser) -> Table:
+    columns, values = choose(header), matrix.to_arrow()
+    limits.check_rows(rows := len(values) // len(header))
+    positions = find_columns(header, columns)
+    arrays = {name: pa.chunked_array([values.slice(place * rows, rows)]) for name, place in positions.items()}
+    names = None if row_names is None else pa.chunked_array([row_names])
+    return Table(arrays, columns, row_names=names, header=header)
 
 
 def _read_group_list(value: RValue, columns: Columns) -> Table:

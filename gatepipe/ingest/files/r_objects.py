@@ -7,12 +7,13 @@ drops list elements that share a name. So we take its parse tree and convert onl
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObjectType, parse_data
 
 from gatepipe.ingest.columns import option
@@ -35,7 +36,17 @@ def _deferred_strings(state: Any) -> Any:
     return info, strings
 
 
-_ALTREP = {**DEFAULT_ALTREP_MAP, b"deferred_string": _deferred_strings}
+def _sequence(kind: bytes, state: Any) -> Any:
+    """R stores 1:n as three numbers, which rdata spells out."""
+    limits.check_rows(state.value[0])
+    return DEFAULT_ALTREP_MAP[kind](state)
+
+
+_ALTREP: dict[bytes, Any] = {
+    **DEFAULT_ALTREP_MAP,
+    b"deferred_string": _deferred_strings,
+    **{kind: partial(_sequence, kind) for kind in (b"compact_intseq", b"compact_realseq")},
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,15 @@ class RValue:
         return "dim" not in self.attributes or self.attributes["dim"].node.value[0] == len(self.node.value)
 
     @property
+    def matrix_names(self) -> tuple[pa.Array | None, list[str]] | None:
+        """Those of the rows, if any, and of the columns. None unless this is a matrix of named numbers."""
+        names = self.attributes["dimnames"].elements if "dimnames" in self.attributes else []
+        if self.node.info.type not in _NUMBER_TYPES or len(names) != 2 or not names[1].is_vector:
+            return None
+        rows = names[0].to_arrow() if names[0].is_vector else None
+        return rows, [name or "" for name in names[1].to_arrow().to_pylist()]
+
+    @property
     def classes(self) -> list[str]:
         return self._text_attribute("class")
 
@@ -79,14 +99,16 @@ class RValue:
         values, missing = np.ma.getdata(self.node.value), np.ma.getmaskarray(self.node.value)
         values = values.astype(values.dtype.newbyteorder("="))
         if "factor" in self.classes:
-            return self.attributes["levels"].to_arrow().take(pa.array(values - 1, mask=missing))
+            levels, codes = self.attributes["levels"].to_arrow(), pa.array(values - 1, mask=missing)
+            limits.check_unpacked_size(pc.sum(pc.binary_length(levels).take(codes), min_count=0).as_py())
+            return levels.take(codes)
         if "integer64" in self.classes:  # bit64 keeps its integers in the bits of doubles.
             integers = values.view(np.int64)
             return pa.array(integers, mask=integers == np.iinfo(np.int64).min)
         if "Date" in self.classes:
             days = pa.array(np.nan_to_num(values).astype(np.int32), mask=missing | np.isnan(values))
             return days.cast(pa.date32())
-        return pa.array(values, mask=missing)
+        return pa.array(values, mask=missing | np.isnan(values))
 
     def workspace(self) -> dict[str, "RValue"]:
         """The objects that `save` wrote, or the single nameless one from `saveRDS`."""
@@ -122,14 +144,16 @@ class RValue:
 
 def load_objects(path: Path, encoding: str | None) -> dict[str, RValue]:
     with path.open("rb") as raw, unpacked(raw) as stream:
-        data = bytearray()
+        # Measured first, since a file past the limit must not take that much memory to refuse.
+        size = 0
         while piece := stream.read(1 << 24):
-            data += piece
-            limits.check_unpacked_size(len(data))
+            limits.check_unpacked_size(size := size + len(piece))
+    with path.open("rb") as raw, unpacked(raw) as stream:
+        data = stream.read(size)
     try:
         with warnings.catch_warnings(action="ignore"):  # It warns of extensions, which we do not use.
-            parsed = parse_data(data, altrep_constructor_dict=_ALTREP)  # type: ignore[arg-type]
-    except MemoryError:
+            parsed = parse_data(data, altrep_constructor_dict=_ALTREP)
+    except (MemoryError, InputError):
         raise
     except Exception as error:  # The parser has no error type of its own.
         raise InputError(

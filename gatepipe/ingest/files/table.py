@@ -40,6 +40,10 @@ class Table:
         return f"{count:,} of {len(mask):,} rows ({'the first on ' if count > 1 else ''}{first})"
 
 
+# Gives a block of rows with some of its columns in a smaller form, such as numbers in place of their text.
+Shrink = Callable[[Table], Table]
+
+
 def listed(values: list[str], most: int = 40) -> str:
     rest = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(shown, values[:most])) + rest

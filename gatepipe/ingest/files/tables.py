@@ -12,13 +12,21 @@ from gatepipe.ingest.columns import FileOptions
 from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.formats import Format, detect_format
 from gatepipe.ingest.files.header import Chooser, find_columns, without_twins
-from gatepipe.ingest.files.table import Table
+from gatepipe.ingest.files.table import Shrink, Table
 from gatepipe.ingest.files.text import read_text
 from gatepipe.ingest.labels import as_text
 from gatepipe.model.messages import InputError
 
 
-def read_table(path: Path, choose: Chooser, options: FileOptions, *, start_only: bool = False) -> Table:
+def read_table(
+    path: Path,
+    choose: Chooser,
+    options: FileOptions,
+    *,
+    start_only: bool = False,
+    shrink: Shrink | None = None,
+) -> Table:
+    """`shrink` is applied to each block of a text file as it is read, and to no other format."""
     # Each binary format needs a library that is slow to import.
     match detect_format(path):
         case Format.WORKBOOK:
@@ -34,7 +42,7 @@ def read_table(path: Path, choose: Chooser, options: FileOptions, *, start_only:
 
             table = read_r_file(path, choose, options)
         case Format.TEXT:
-            table = read_text(path, choose, options, start_only)
+            table = read_text(path, choose, options, start_only, shrink)
     return without_twins(table)
 
 

@@ -1,11 +1,9 @@
 """Read CSV, TSV and whitespace tables, compressed or not."""
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import IO
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,71 +12,110 @@ import pyarrow.compute as pc
 from gatepipe.ingest.columns import FileOptions, option
 from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.encoding import guess_code_page, marked_encoding, undecodable
-from gatepipe.ingest.files.formats import unpacked
 from gatepipe.ingest.files.header import HEADER_SEARCH_ROWS, Chooser
-from gatepipe.ingest.files.table import Table, shown
-from gatepipe.ingest.files.text_layout import SAMPLE_ROWS, find_layout
-from gatepipe.ingest.files.text_rows import read_blocks, read_lines
-from gatepipe.model.messages import InputError, Notice
+from gatepipe.ingest.files.lines import open_lines
+from gatepipe.ingest.files.table import Shrink, Table
+from gatepipe.ingest.files.text_layout import SAMPLE_ROWS, Layout, find_layout
+from gatepipe.ingest.files.text_rows import Block, read_blocks
+from gatepipe.model.messages import InputError, Notice, shown
 
-_HEAD_LENGTH = 2_000_000
+T = TypeVar("T")
 
 
-def read_text(path: Path, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
-    encoding = marked_encoding(path, options.encoding)
+def read_text(
+    path: Path, choose: Chooser, options: FileOptions, start_only: bool, shrink: Shrink | None
+) -> Table:
+    table, guess = decoded(
+        path,
+        lambda encoding: _read_as(path, encoding, choose, options, start_only, shrink),
+        options.encoding,
+        lambda: choose(()).wanted,
+    )
+    return replace(table, notices=table.notices + _encoding_notices(table, guess)) if guess else table
+
+
+def decoded(
+    path: Path,
+    read: Callable[[str], T],
+    chosen: str | None = None,
+    names: Callable[[], Iterable[str]] = tuple,
+) -> tuple[T, str | None]:
+    """What `read` gives with the file's encoding, and that encoding if it had to be guessed."""
+    encoding = marked_encoding(path, chosen)
     try:
-        return _read_as(path, encoding or "utf-8", choose, options, start_only)
+        return read(encoding or "utf-8"), None
     except UnicodeError as error:
         if encoding:
             raise undecodable(path, encoding) from error
-    encoding = guess_code_page(path, choose(()).wanted)
+    encoding = guess_code_page(path, names())
     try:
-        table = _read_as(path, encoding, choose, options, start_only)
+        return read(encoding), encoding
     except UnicodeError as error:
         raise undecodable(path, encoding) from error
-    return replace(table, notices=table.notices + _encoding_notices(table, encoding))
 
 
-@contextmanager
-def open_text(raw: IO[bytes], encoding: str) -> Iterator[IO[str]]:
-    with unpacked(raw) as content, io.TextIOWrapper(content, encoding=encoding) as stream:
-        yield stream
+def first_lines(text: str, count: int) -> list[str]:
+    return [line + "\n" for line in text.split("\n", count)[:-1]]
 
 
-def _read_as(path: Path, encoding: str, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
-    with path.open("rb") as raw, open_text(raw, encoding) as stream:
-        text = read_lines(stream).lstrip("\ufeff")
-        while len(text) < _HEAD_LENGTH and (more := read_lines(stream)):
-            text += more
-        head = [line + "\n" for line in text.split("\n", HEADER_SEARCH_ROWS + SAMPLE_ROWS)[:-1]]
-        layout = find_layout(head, choose, options)
-        if not start_only and text.count("\n") * path.stat().st_size > limits.MAX_ROWS * raw.tell():
-            _check_line_count(path, encoding, layout.lines_to_skip)
-        blocks, rows = [], 0
-        for block in read_blocks(text[sum(map(len, head[: layout.lines_to_skip])) :], stream, layout):
-            blocks.append(block)
-            limits.check_rows(rows := rows + len(block.lines))
+def _read_as(
+    path: Path, encoding: str, choose: Chooser, options: FileOptions, start_only: bool, shrink: Shrink | None
+) -> Table:
+    with open_lines(path, encoding, counted=start_only) as source:
+        text, passed = source.head()
+        head = first_lines(text, HEADER_SEARCH_ROWS + SAMPLE_ROWS)
+        layout = find_layout(head, passed, choose, options)
+        above = head[: layout.header_lines.stop]
+        text, line = text[sum(map(len, above)) :], passed + len(above) + 1
+        positions = sorted({*layout.positions.values(), *([0] if layout.row_names else [])})
+        chunks: dict[str, list[pa.Array]] = {name: [] for name in layout.positions}
+        row_names, lines = [], [np.empty(0, np.uint32)]
+        hash_lines: list[int] = []
+        rows = size = 0
+        for block in read_blocks(text, line, source, layout.shape, positions):
+            if not len(block.lines):
+                continue
+            part = _block_table(block, layout)
+            for name, cells in (shrink(part) if shrink else part).columns.items():
+                chunks[name] += cells.chunks
+                size += cells.get_total_buffer_size()
+            if layout.row_names:
+                row_names.append(block.fields[0])
+                size += block.fields[0].nbytes
+            lines.append(block.lines)
+            hash_lines += block.hash_lines
             if start_only:
                 break
+            limits.check_rows(rows := rows + len(block.lines))
+            limits.check_size(size, source.share)
 
-    def column(position: int) -> pa.ChunkedArray:
-        return pa.chunked_array([block.fields[position] for block in blocks], pa.string())
-
-    lines = np.concatenate([np.empty(0, np.uint32), *(block.lines for block in blocks)])
-    if layout.short_header and pc.count_distinct(column(0)).as_py() < rows:
+    numbers, names = np.concatenate(lines), pa.chunked_array(row_names, pa.string())
+    if layout.shape.short_header and pc.count_distinct(names).as_py() < len(numbers):
         raise InputError(
             "The rows have one field more than the header, but the first field repeats, so it is not R's "
             "row names. Add the missing name to the header, or put quotes around values that contain the "
             "delimiter."
         )
+    columns = {name: pa.chunked_array(each, None if each else pa.string()) for name, each in chunks.items()}
+    return replace(_table(columns, names, numbers, layout), notices=_hash_notices(hash_lines, len(numbers)))
+
+
+def _block_table(block: Block, layout: Layout) -> Table:
+    fields = {position: pa.chunked_array([cells]) for position, cells in block.fields.items()}
+    columns = {name: fields[position] for name, position in layout.positions.items()}
+    return _table(columns, fields.get(0), block.lines, layout)
+
+
+def _table(
+    columns: dict[str, pa.ChunkedArray], first: pa.ChunkedArray | None, lines: np.ndarray, layout: Layout
+) -> Table:
     return Table(
-        columns={name: column(position) for name, position in layout.positions.items()},
+        columns=columns,
         chosen=layout.columns,
         header=layout.header,
         locate=lambda row: f"line {lines[row]}",
-        row_names=column(0) if layout.row_names else None,
-        expects_decimal_comma=layout.delimiter == ";",
-        notices=_hash_notices([line for block in blocks for line in block.hash_lines], rows),
+        row_names=first if layout.row_names else None,
+        expects_decimal_comma=layout.shape.delimiter == ";",
     )
 
 
@@ -92,18 +129,10 @@ def _hash_notices(lines: list[int], rows: int) -> tuple[Notice, ...]:
     return (Notice("commented_rows", message),)
 
 
-def _check_line_count(path: Path, encoding: str, skipped: int) -> None:
-    """Refuse a file whose start suggests too many rows by counting them, which takes no memory."""
-    count = -skipped
-    with path.open("rb") as raw, open_text(raw, encoding) as stream:
-        while text := stream.read(_HEAD_LENGTH):
-            limits.check_rows(count := count + text.count("\n"))
-
-
 def _encoding_notices(table: Table, encoding: str) -> tuple[Notice, ...]:
     """A guess matters only if it shaped a value that we use."""
     for column in [*table.columns.values(), *([] if table.row_names is None else [table.row_names])]:
-        row = pc.index(pc.string_is_ascii(column), False).as_py()
+        row = pc.index(pc.string_is_ascii(column), False).as_py() if column.type == pa.string() else -1
         if row >= 0:
             message = (
                 f"The file is not UTF-8 and was read as {encoding}, which gives {shown(column[row].as_py())} "

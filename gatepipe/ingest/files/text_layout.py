@@ -3,11 +3,11 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from gatepipe.ingest.columns import WHITESPACE, Columns, FileOptions, option
+from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.header import (
     HEADER_SEARCH_ROWS,
     Chooser,
@@ -18,49 +18,43 @@ from gatepipe.ingest.files.header import (
     missing_column,
     names_found,
 )
+from gatepipe.ingest.files.records import (
+    DELIMITERS,
+    Shape,
+    check_quotes,
+    is_blank,
+    is_comment,
+    may_be_number,
+    split_records,
+    unclosed_quote,
+)
 from gatepipe.model.messages import InputError
 
 SAMPLE_ROWS = 50
-DELIMITERS = ("\t", ",", ";", "|", WHITESPACE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The shape of the rows below the header."""
+    """The header, and the shape of the rows below it."""
 
     columns: Columns
     header: list[str]
-    delimiter: str
-    lines_to_skip: int
+    header_lines: slice
     positions: dict[str, int]
-    statistic_position: int
-    # The first field is a row name, under an empty name or (`short_header`) under none.
+    # The first field is a row name, under an empty name or under none.
     row_names: bool
-    short_header: bool
-    # A row needs a field for every named column. Past `most_fields` they must be empty.
-    fewest_fields: int
-    most_fields: int
-
-    def fits(self, fields: list[str]) -> bool:
-        return len(fields) >= self.fewest_fields and is_blank(fields[self.most_fields :])
+    shape: Shape
 
 
-def split_records(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
-    if delimiter == WHITESPACE:
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+def find_layout(lines: list[str], passed: int, choose: Chooser, options: FileOptions) -> Layout:
+    """The layout of a file whose first `passed` lines are followed by these."""
+    layout = _search(lines, passed, choose, options)
+    number = passed + layout.header_lines.start + 1
+    check_quotes(lines[layout.header_lines], layout.header, number, layout.shape, is_header=True)
+    return layout
 
 
-def is_blank(fields: list[str]) -> bool:
-    # DOS programs end a file with Ctrl-Z.
-    return not "".join(fields).strip().strip("\x1a")
-
-
-def is_comment(fields: list[str]) -> bool:
-    return fields[0].startswith("#")
-
-
-def find_layout(lines: list[str], choose: Chooser, options: FileOptions) -> Layout:
+def _search(lines: list[str], passed: int, choose: Chooser, options: FileOptions) -> Layout:
     """Take the first line that names the wanted columns and has a table of its own shape below."""
     delimiters = (options.separator,) if options.separator else DELIMITERS
     misfit = None
@@ -72,16 +66,24 @@ def find_layout(lines: list[str], choose: Chooser, options: FileOptions) -> Layo
             rows = _sample_rows(lines[end:], delimiter)
             if _is_title(rows, choose):
                 continue
-            layout = _layout(header, rows, delimiter, end, choose(header))
-            if sum(map(layout.fits, rows)) > len(rows) / 2:
+            layout = _layout(header, rows, delimiter, slice(start, end), choose(header))
+            if sum(map(layout.shape.fits, rows)) > len(rows) / 2:
                 return layout
-            if misfit is None or (misfit.delimiter == WHITESPACE and delimiter != WHITESPACE):
+            if misfit is None or (misfit.shape.delimiter == WHITESPACE and delimiter != WHITESPACE):
                 misfit = layout
     likeliest = _likeliest_header(lines, delimiters, choose)
-    if misfit and (misfit.delimiter != WHITESPACE or len(likeliest) < 2 or is_header(likeliest, choose)):
+    if misfit and (
+        misfit.shape.delimiter != WHITESPACE or len(likeliest) < 2 or is_header(likeliest, choose)
+    ):
         return misfit  # Reading it names the line that is wrong.
     if not likeliest:
         raise InputError("The file holds only empty lines or comments. Check that it was saved completely.")
+    for number, line in enumerate(lines, passed + 1):
+        unquoted = [line.replace('"', "")]
+        if line.count('"') % 2 and any(
+            is_header(_record_at(unquoted, 0, each)[0], choose) for each in delimiters
+        ):
+            raise unclosed_quote(number, line)
     error = missing_column(likeliest, choose(likeliest))
     if len(likeliest) == 1:
         raise InputError(f"{error}\nIf that is several names in one, set {option('delimiter')}.")
@@ -95,6 +97,7 @@ def _record_at(lines: list[str], start: int, delimiter: str) -> tuple[list[str],
         fields = next(split_records(rest, delimiter))
     except csv.Error:
         return [], start + 1
+    limits.check_columns(len(fields))
     if delimiter == WHITESPACE and fields[:1] == ["#"]:
         fields = fields[1:]
     return fields, start + len(following) - len(list(rest))
@@ -120,7 +123,9 @@ def _is_title(rows: list[list[str]], choose: Chooser) -> bool:
     return False
 
 
-def _layout(header: list[str], rows: list[list[str]], delimiter: str, end: int, columns: Columns) -> Layout:
+def _layout(
+    header: list[str], rows: list[list[str]], delimiter: str, lines: slice, columns: Columns
+) -> Layout:
     positions = find_columns(header, columns)
     named = max((i + 1 for i, name in enumerate(header) if name.strip()), default=0)
     longer = [fields for fields in rows if len(fields) == len(header) + 1]
@@ -129,17 +134,17 @@ def _layout(header: list[str], rows: list[list[str]], delimiter: str, end: int, 
     shift = int(len(longer) > len(rows) / 2 and any(fields[-1].strip() for fields in longer))
     if shift and delimiter == ",":
         _refuse_split_decimals(longer, positions, columns)
+    statistic = positions[columns.number_names[columns.statistic]] + shift
+    shape = Shape(delimiter, named + shift, len(header) + shift, short_header=bool(shift))
+    if all(may_be_number(fields[statistic]) for fields in rows if shape.fits(fields)):
+        shape = replace(shape, number_position=statistic)
     return Layout(
         columns=columns,
         header=header,
-        delimiter=delimiter,
-        lines_to_skip=end,
+        header_lines=lines,
         positions={name: position + shift for name, position in positions.items()},
-        statistic_position=positions[columns.number_names[columns.statistic]] + shift,
         row_names=bool(shift) or not header[0].strip(),
-        fewest_fields=named + shift,
-        most_fields=len(header) + shift,
-        short_header=bool(shift),
+        shape=shape,
     )
 
 

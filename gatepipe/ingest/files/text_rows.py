@@ -10,8 +10,8 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
-from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -21,12 +21,23 @@ import pyarrow.csv
 from gatepipe.ingest.columns import WHITESPACE, option
 from gatepipe.ingest.files import limits
 from gatepipe.ingest.files.header import looks_numeric
-from gatepipe.ingest.files.table import shown
-from gatepipe.ingest.files.text_layout import Layout, is_blank, is_comment, split_records
+from gatepipe.ingest.files.lines import Lines
+from gatepipe.ingest.files.records import (
+    Shape,
+    check_quotes,
+    closes_its_quotes,
+    is_blank,
+    is_comment,
+    split_records,
+    unclosed_quote,
+)
 from gatepipe.ingest.number_columns import MISSING_WORDS
-from gatepipe.model.messages import InputError
+from gatepipe.model.messages import InputError, shown
 
-BLOCK_LENGTH = 2_000_000
+# Each column of each block costs about a kilobyte, so a wide table is read in longer blocks.
+_LENGTH_PER_COLUMN = 5000
+_WIDE = 400
+_LONGEST_BLOCK = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -40,59 +51,48 @@ class Block:
     hash_lines: tuple[int, ...] = ()
 
 
-def read_lines(stream: IO[str]) -> str:
-    """The next block of whole lines."""
-    text = stream.read(BLOCK_LENGTH)
-    rest = stream.readline(limits.MAX_LINE_LENGTH)
-    if len(rest) == limits.MAX_LINE_LENGTH:
-        raise InputError(
-            f"A line is longer than {limits.MAX_LINE_LENGTH:,} characters, which is the limit. "
-            "Save the table with one hypothesis on each line."
-        )
-    text += rest
-    return text if not text or text.endswith("\n") else text + "\n"
-
-
-def read_blocks(text: str, stream: IO[str], layout: Layout) -> Iterator[Block]:
-    """Parse `text`, which follows the header, and then the rest of the stream."""
-    positions = sorted({*layout.positions.values(), *([0] if layout.row_names else [])})
-    line = layout.lines_to_skip + 1
-    while text := text or read_lines(stream):
+def read_blocks(text: str, line: int, source: Lines, shape: Shape, positions: list[int]) -> Iterator[Block]:
+    """Parse `text`, which starts on this line, and then the rest of the source."""
+    source.width = shape.most_fields
+    length = min(len(positions) * _LENGTH_PER_COLUMN, _LONGEST_BLOCK) if len(positions) > _WIDE else None
+    while text := text or source.read(length):
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
             raise InputError(f"Line {line} holds zero bytes, so the file is damaged. Copy or save it again.")
-        block = _parse_regular(text, line, layout, positions)
-        block = block or _parse_irregular(text, stream, line, layout, positions)
+        block = _parse_regular(text, line, shape, positions)
+        block = block or _parse_irregular(text, source, line, shape, positions)
         yield block
         text, line = "", block.next_line
 
 
-def _parse_regular(text: str, line: int, layout: Layout, positions: list[int]) -> Block | None:
+def _parse_regular(text: str, line: int, shape: Shape, positions: list[int]) -> Block | None:
     """Parse with pyarrow, or give None wherever it might differ from `_parse_irregular`."""
     if text.startswith("#") or "\n#" in text:
         return None
     quotes = text.count('"')
-    if layout.delimiter == WHITESPACE:
+    if shape.delimiter == WHITESPACE:
         squeezed = _squeeze(text)
         if quotes and squeezed != text:
             return None
         text = squeezed
-    elif quotes and ' "' in text and re.search(rf'[\n{re.escape(layout.delimiter)}] +"', "\n" + text):
+    elif quotes and ' "' in text and re.search(rf'[\n{re.escape(shape.delimiter)}] +"', "\n" + text):
         return None
     last_line = text[text.rfind("\n", 0, -1) + 1 :]
-    if quotes and not _closes_its_quotes([last_line], layout.delimiter):
+    if quotes and not closes_its_quotes([last_line], shape.delimiter):
         return None
-    width = len(next(split_records([last_line], layout.delimiter))) if len(last_line) < 100_000 else 0
-    width = max(width, layout.fewest_fields) if width else layout.most_fields
+    width = len(next(split_records([last_line], shape.delimiter)))
+    width = max(width, shape.fewest_fields) if width else shape.most_fields
+    if width > limits.MAX_COLUMNS:
+        return None
     names = [str(position) for position in range(width)]
-    surplus = names[layout.most_fields :]
-    wanted = [str(position) for position in positions]
+    surplus = names[shape.most_fields :]
+    wanted = [str(position) for position in positions if position < width]
     data = text.encode()
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, newlines_in_values=True),
+            pyarrow.csv.ParseOptions(delimiter=shape.delimiter, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(
                 include_columns=wanted + surplus, column_types=dict.fromkeys(wanted + surplus, pa.string())
             ),
@@ -106,52 +106,64 @@ def _parse_regular(text: str, line: int, layout: Layout, positions: list[int]) -
     for name in wanted:
         filled |= _is_filled(table[name])
         if filled.all():
-            fields = {position: table[str(position)].combine_chunks() for position in positions}
+            fields = dict.fromkeys(positions, pa.repeat("", count)) if len(wanted) < len(positions) else {}
+            fields |= {int(name): table[name].combine_chunks() for name in wanted}
             return Block(fields, np.arange(line, line + count, dtype=np.uint32), line + count)
     return None
 
 
-def _parse_irregular(text: str, stream: IO[str], line: int, layout: Layout, positions: list[int]) -> Block:
+def _parse_irregular(text: str, source: Lines, line: int, shape: Shape, positions: list[int]) -> Block:
     end = line + text.count("\n")
     record: list[str] = []
 
     def remembered_lines() -> Iterator[str]:
         # A quoted field may run on past the end of the block.
-        for each in chain(io.StringIO(text), iter(stream.readline, "")):
+        for each in chain(io.StringIO(text), iter(partial(source.read, 0), "")):
             record.append(each)
             # A quote in a comment opens nothing.
-            is_remark = len(record) == 1 and each.startswith("#") and each.count('"') % 2
-            yield each.replace('"', "'") if is_remark else each
+            is_remark = len(record) == 1 and each.startswith("#") and '"' in each
+            yield (
+                each.replace('"', "'")
+                if is_remark and not closes_its_quotes([each], shape.delimiter)
+                else each
+            )
 
-    records = split_records(remembered_lines(), layout.delimiter)
+    records = split_records(remembered_lines(), shape.delimiter)
     values: dict[int, list[str]] = {position: [] for position in positions}
     lines, hash_lines = [], []
     while line < end:
         try:
             fields = next(records)
         except csv.Error as error:
-            raise _unclosed_quote(line, record[0]) from error
-        spans_lines = len(record) > 1 or (bool(fields) and fields[-1].endswith("\n"))
-        if spans_lines and not _closes_its_quotes(record, layout.delimiter):
-            raise _unclosed_quote(line, record[0])
+            raise unclosed_quote(line, record[0]) from error
+        check_quotes(record, fields, line, shape)
         if not is_blank(fields):
             marked = record[0].startswith("#")
-            if layout.fits(fields) and (not marked or _is_row(record[0], fields, layout)):
+            if shape.ragged and (len(fields) >= shape.fewest_fields or not marked):
+                fields = _fitted(fields, shape.most_fields)
+            if shape.fits(fields) and (not marked or _is_row(record[0], fields, shape)):
                 lines.append(line)
                 hash_lines += [line] * marked
                 for position, column in values.items():
                     column.append(fields[position])
             elif not is_comment(fields):
-                raise _ragged_row(line, record[0], len(fields), layout)
+                raise _ragged_row(line, record[0], len(fields), shape)
         line += len(record)
         record.clear()
     arrays = {position: pa.array(column, pa.string()) for position, column in values.items()}
     return Block(arrays, np.array(lines, dtype=np.uint32), line, tuple(hash_lines))
 
 
-def _is_row(text: str, fields: list[str], layout: Layout) -> bool:
+def _fitted(fields: list[str], width: int) -> list[str]:
+    """The last field takes all that is left over."""
+    return [*fields[: width - 1], *[""] * (width - 1 - len(fields)), " ".join(fields[width - 1 :])]
+
+
+def _is_row(text: str, fields: list[str], shape: Shape) -> bool:
     """Whether a line that starts with # and is as wide as the table holds data, not a remark."""
-    cell = fields[layout.statistic_position].strip().lower()
+    if shape.ragged:
+        return True  # With no header to go by, only the caller can tell.
+    cell = "" if shape.number_position is None else fields[shape.number_position].strip().lower()
     if not cell:
         return not re.match(r"#+(\s|$)", text)  # A spreadsheet pads remarks with delimiters.
     return looks_numeric(cell) or cell in ("inf", "-inf", *MISSING_WORDS)
@@ -169,28 +181,13 @@ def _is_filled(column: pa.ChunkedArray) -> np.ndarray:
     return pc.not_equal(pc.utf8_trim_whitespace(column), "").to_numpy()
 
 
-def _closes_its_quotes(lines: list[str], delimiter: str) -> bool:
-    try:
-        list(split_records(lines, delimiter, strict=True))
-    except csv.Error:
-        return False
-    return True
-
-
-def _unclosed_quote(line: int, text: str) -> InputError:
-    return InputError(
-        f"Line {line} opens a quote that is not closed, or has a field of over {csv.field_size_limit():,} "
-        f"characters: {shown(text.rstrip())}. Close or remove the quote."
-    )
-
-
-def _ragged_row(line: int, text: str, count: int, layout: Layout) -> InputError:
-    if count > layout.most_fields:
-        expected, fix = layout.most_fields, "Put quotes around any value that contains the delimiter"
+def _ragged_row(line: int, text: str, count: int, shape: Shape) -> InputError:
+    if count > shape.most_fields:
+        expected, fix = shape.most_fields, "Put quotes around any value that contains the delimiter"
     else:
-        expected = layout.fewest_fields
+        expected = shape.fewest_fields
         fix = "Complete the row (NA for a missing number), or start the line with # if it is a note"
-    delimiter = "whitespace" if layout.delimiter == WHITESPACE else repr(layout.delimiter)
+    delimiter = "whitespace" if shape.delimiter == WHITESPACE else repr(shape.delimiter)
     return InputError(
         f"Line {line} has {count} field{'s' * (count != 1)} where {expected} are expected: "
         f"{shown(text.rstrip())}. {fix}. If the delimiter is not {delimiter}, set {option('delimiter')}."

@@ -36,6 +36,8 @@ from gatepipe.ingest.files.header import (
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.model.messages import InputError, Notice
 
+_SHARED_TEXT = "xl/sharedStrings.xml"
+
 
 def read_workbook(path: Path, choose: Chooser, options: FileOptions) -> Table:
     with _opened(path) as book:
@@ -79,7 +81,10 @@ def _check_archive(path: Path) -> None:
                 f"This is a zip archive of {listed(names, 5)}. Unzip it and give one file's path."
             )
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, names):
+        sheets = list(filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, names))
+        if _SHARED_TEXT in names:
+            _check_shared_text(archive, sheets)
+        for name in sheets:
             with archive.open(name) as sheet:
                 start = sheet.read(4096)
                 if (
@@ -87,6 +92,20 @@ def _check_archive(path: Path) -> None:
                     > limits.MAX_SHEET_CELLS
                 ):
                     _check_extent(start + sheet.read())
+
+
+def _check_shared_text(archive: zipfile.ZipFile, sheets: list[str]) -> None:
+    """Text that repeats is stored once, and calamine copies it into each of its cells."""
+    lengths = np.array([len(item) for item in archive.read(_SHARED_TEXT).split(b"</si>")])
+    for name in sheets:
+        # A cell takes at least 20 bytes of a sheet.
+        if lengths.max() * archive.getinfo(name).file_size / 20 > limits.MAX_UNPACKED_BYTES:
+            size = 0
+            with archive.open(name) as sheet:
+                # The few cells that are cut between two pieces make no difference.
+                while piece := sheet.read(1 << 22):
+                    used = np.array(re.findall(rb't="s"[^>]*><v>(\d{1,9})<', piece), int)
+                    limits.check_unpacked_size(size := size + int(lengths.take(used, mode="clip").sum()))
 
 
 def _check_extent(xml: bytes) -> None:
