@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from gatepipe.config.study_setting import digest, expand, main_axis
+from gatepipe.config.study_setting import LATER_DEFAULTS, digest, expand, main_axis
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.model.checks import check_count
 from gatepipe.model.messages import InputError
@@ -73,8 +73,7 @@ def grid_rows(grids: list[dict[str, Any]]) -> list[dict[str, Any]]:
             "departure": setting.departure,
             "strength": setting.strength,
             "x": main_axis(grid),
-            "signed": setting.signed,
-            "controls": setting.controls,
+            **{name: getattr(setting, name) for name in LATER_DEFAULTS},
         }
         for grid in grids
         for setting in expand(grid)

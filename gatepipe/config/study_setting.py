@@ -27,21 +27,17 @@ DEPARTURES = {
     "copies": (0.0, 1.0),  # the share of members that repeat or mirror the one before
     "shared_factor": (0.0, 1.0),  # the share of all noise that comes from one factor, across groups
 }
-_AXES = (
-    "groups",
-    "size",
-    "components",
-    "pi2",
-    "pi1",
-    "lambda",
-    "strength",
-    "null_model",
-    "signed",
-    "controls",
-)
 _GRID_DEFAULTS = {"components": 1, "departure": "none", "strength": 0, "null_model": None, "eta_steps": 1}
 # Keys and seeds leave these out at their defaults, and so stay as they were in the first release.
-_LATER_DEFAULTS = {"signed": True, "controls": 0}
+LATER_DEFAULTS = {
+    "signed": True,
+    "controls": 0,
+    "samples": 0,
+    "covariate": None,
+    "pi_across": None,
+    "missing": 0,
+}
+_AXES = ("groups", "size", "components", "pi2", "pi1", "lambda", "strength", "null_model", *LATER_DEFAULTS)
 
 
 def digest(value: object) -> str:
@@ -63,6 +59,10 @@ class Setting:
     eta_steps: int
     signed: bool = True
     controls: int = 0
+    samples: int = 0
+    covariate: float | None = None
+    pi_across: float | None = None
+    missing: float = 0
 
     def __post_init__(self) -> None:
         check_count("groups", self.groups, 1, 10_000_000)
@@ -87,10 +87,20 @@ class Setting:
             )
         if self.controls:
             check_count("controls (unless it is 0)", self.controls, FEWEST_CONTROLS, 10_000_000)
+        if self.samples:
+            check_count("samples (unless it is 0)", self.samples, 4, 10_000)
+        if self.covariate is not None:
+            check_positive("covariate", self.covariate, or_zero=True)
+        if self.pi_across is not None:
+            check_count("size (with pi_across)", self.size, 2)
+            if not 0 <= as_number("pi_across", self.pi_across) <= 1:
+                raise InputError(f"pi_across is {self.pi_across}. Set it to a probability, from 0 to 1.")
+        if self.missing:
+            check_fraction("missing", self.missing)
 
     @property
     def _keyed_by(self) -> dict[str, Any]:
-        return {name: v for name, v in asdict(self).items() if (name, v) not in _LATER_DEFAULTS.items()}
+        return {name: v for name, v in asdict(self).items() if (name, v) not in LATER_DEFAULTS.items()}
 
     @property
     def key(self) -> str:
@@ -119,7 +129,7 @@ def expand(grid: Mapping[str, Any]) -> list[Setting]:
             check_choice("A key", key, ("name", *_AXES, *_GRID_DEFAULTS))
         if not {"groups", "size", "pi2"} <= set(grid) or ("pi1" in grid) == ("lambda" in grid):
             raise InputError("Give groups, size, pi2, and one of pi1 and lambda.")
-        full = {**_GRID_DEFAULTS, **_LATER_DEFAULTS, **grid}
+        full = {**_GRID_DEFAULTS, **LATER_DEFAULTS, **grid}
         axes = {axis: _listed(axis, full[axis]) for axis in _AXES if axis in full}
         cells = (full | dict(zip(axes, cell, strict=True)) for cell in itertools.product(*axes.values()))
         return list(dict.fromkeys(map(_setting, cells)))
@@ -155,7 +165,7 @@ def _setting(cell: dict[str, Any]) -> Setting:
         pi1 = _number("pi1", cell["pi1"])
     plain = {
         name: cell[name]
-        for name in ("groups", "size", "components", "departure", "null_model", "eta_steps", *_LATER_DEFAULTS)
+        for name in ("groups", "size", "components", "departure", "null_model", "eta_steps", *LATER_DEFAULTS)
     }
     return Setting(pi1=pi1, pi2=pi2, strength=_number("strength", cell["strength"]), **plain)
 

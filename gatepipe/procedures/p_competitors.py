@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gatepipe.model.data import Bools, Floats, Layout
+from gatepipe.model.data import Bools, Floats, Ints, Layout
 from gatepipe.model.memo import remembered
 from gatepipe.model.p_values import bh_adjusted, bh_rejects, p_values
 from gatepipe.model.scores import Scores
@@ -79,3 +79,16 @@ def _group_bh(scores: Scores, null_share: Floats, alpha: float) -> Decisions:
         return Decisions(scores.data, open_rows)
     weighted = np.divide(p * share, 1 - share, out=np.full(len(p), np.inf), where=open_rows)
     return Decisions(scores.data, bh_rejects(weighted, alpha / (1 - share.mean())) & scores.eligible)
+
+
+def two_way_weights(p: Floats, rows: Ints, columns: Ints) -> Floats:
+    """The adaptive two-way grouped BH of Nandi and Sarkar (arXiv:1812.06551) is BH on p times these.
+
+    Each is the harmonic mean of its row's and its column's one-way weights, at Storey's threshold of a half.
+    """
+    small, inverses = p <= 0.5, []
+    for codes in (rows, columns):
+        sizes, hits = np.bincount(codes), np.bincount(codes, small)
+        nulls = (sizes - hits + 1) / (0.5 * len(p))
+        inverses.append((hits / (nulls * (small.sum() + len(sizes) - 1)))[codes])
+    return 1 / np.maximum(np.mean(inverses, axis=0), np.finfo(float).eps)

@@ -1,7 +1,7 @@
 """Every procedure, once. The analysis, the study and the report all read this table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gatepipe.model.scores import Scores
 from gatepipe.procedures import gate, lfdr_competitors, p_competitors
@@ -52,6 +52,20 @@ PROCEDURES: dict[str, Procedure] = {
 }
 
 
-def procedure_of(method: str) -> str:
-    """The study also applies GATE to the true parameters, and to the paper's own fits."""
-    return method.removesuffix("_oracle").removesuffix("_published")
+def _variant(name: str, label: str) -> Procedure:
+    return replace(PROCEDURES[name], label=label)
+
+
+# The study also applies GATE to other scores than the product's.
+METHODS = PROCEDURES | {
+    "gate1_oracle": _variant("gate1", "GATE 1 (oracle)"),
+    "gate2_oracle": _variant("gate2", "GATE 2 (oracle)"),
+    "gate1_published": _variant("gate1", "GATE 1 (published)"),
+    "gate2_published": _variant("gate2", "GATE 2 (published)"),
+    "gate1_em_published": _variant("gate1", "GATE 1 (published EM)"),
+    "gate2_em_published": _variant("gate2", "GATE 2 (published EM)"),
+    "gate2_across": _variant("gate2", "GATE 2 (columns)"),
+    "gate1_rows": _variant("gate1", "GATE 1 (rows alone)"),
+    "gate1_columns": _variant("gate1", "GATE 1 (columns alone)"),
+    "gbh_two_way": _variant("gate1", "Two-way GBH"),
+}

@@ -1,6 +1,7 @@
 """Simulated data with its truth."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,11 @@ from gatepipe.config.study_setting import Setting
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.data import Z_LIMIT, Bools, Floats, GroupedData, Ints
 from gatepipe.model.example import uneven_sizes
+from gatepipe.model.known import Known
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, score
 from gatepipe.model.simulate import draw_components, draw_states, statistics
+from gatepipe.study.knowledge import resampled, rotated
 from gatepipe.study.shared_noise import SHARED_NOISE, copy_sources
 
 # The paper's alternatives by number of components: weights, means and variances.
@@ -21,29 +24,88 @@ _OUTSIDE_THE_MODEL = ("heavy_tails", "heavy_null", "copies", *SHARED_NOISE)
 
 @dataclass(frozen=True, eq=False)
 class Replicate:
-    """`non_null` is in the order of `data`. The oracle's Lfdrs are the true ones if `exact`."""
+    """`signs` has each input row's true direction, or 0. The oracle's Lfdrs are the true ones if `exact`."""
 
     dataset: Dataset
-    data: GroupedData
     oracle: Scores
-    non_null: Bools
+    signs: Floats
     exact: bool = True
+
+    @cached_property
+    def data(self) -> GroupedData:
+        return self.dataset.grouped()
+
+    @property
+    def non_null(self) -> Bools:
+        """In the order of `data`."""
+        return self.signs[self.data.rows] != 0
 
 
 def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
     sizes = (
         uneven_sizes(setting.groups) if setting.size == "uneven" else np.full(setting.groups, setting.size)
     )
-    departure, strength = setting.departure, setting.strength
+    departure, strength, truth = setting.departure, setting.strength, _truth(setting, len(sizes), rng)
+    if setting.pi_across is None:
+        non_null, across = draw_states(sizes, setting.pi1, truth.pi2, rng), None
+    else:
+        non_null, across = (
+            _crossed_states(setting, setting.pi_across, rng),
+            pd.Series(np.arange(sizes.sum()) % sizes[0]),
+        )
+    noise, residuals = _noise(setting, sizes, non_null, rng)
+    component = draw_components(len(noise), truth, rng)
+    z, signs = statistics(non_null, component, truth, noise), non_null * _sides(truth)[component]
+    if departure == "copies":
+        sources, mirrored = copy_sources(sizes, strength, rng)
+        z, signs = z[sources] * (mirrored if setting.signed else 1), signs[sources] * mirrored
+        residuals = None if residuals is None else residuals[sources] * mirrored[:, None]
+    heavy = departure == "heavy_null"
+    controls = rng.standard_t(strength, setting.controls) if heavy else rng.standard_normal(setting.controls)
+    covariates = None
+    if setting.covariate is not None:
+        covariates = pd.DataFrame({"covariate": rng.normal(setting.covariate * (signs != 0))})
+    if setting.missing:
+        z[rng.random(len(z)) < setting.missing] = np.nan
+    known = Known(covariates, residuals, across)
+    dataset = _dataset(z, sizes, truth.signed, known, truth.null_mean + truth.null_sd * controls)
+    exact = departure not in _OUTSIDE_THE_MODEL and not _tells_more(known) and not setting.missing
+    return Replicate(dataset, _oracle(dataset, truth, "two-sided"), signs, exact)
+
+
+def from_fit(scores: Scores, known: Known, rng: np.random.Generator) -> Replicate:
+    """Data like a dataset's: with its group sizes, its estimates, its real noise and its covariates."""
+    data, truth, alternative = scores.data, scores.parameters, scores.alternative
+    non_null = draw_states(data.sizes, truth.pi1, np.full(data.group_count, truth.pi2), rng)
+    component = draw_components(len(non_null), truth, rng)
+    if known.residuals is None:
+        noise, residuals = rng.standard_normal(len(non_null)), None
+    else:
+        noise, residuals = rotated(known.residuals[data.rows], rng)
+    z, signs = statistics(non_null, component, truth, noise), non_null * _sides(truth)[component]
+    if alternative != "two-sided":
+        # As in the scores: an effect counts if its component and its z are both on the side asked for.
+        side = 1 if alternative == "greater" else -1
+        signs *= (signs == side) & (side * (z - truth.null_mean) > 0)
+    covariates = across = None
+    if known.covariates is not None:
+        covariates = resampled(known.covariates.iloc[data.rows], scores.overall, non_null, rng)
+    if known.across is not None:
+        across = known.across.iloc[data.rows].reset_index(drop=True)
+    dataset = _dataset(z, data.sizes, truth.signed, Known(covariates, residuals, across), np.empty(0))
+    return Replicate(dataset, _oracle(dataset, truth, alternative), signs, not _tells_more(known))
+
+
+def _truth(setting: Setting, groups: int, rng: np.random.Generator) -> Parameters:
     weights, means, variances = map(np.array, ALTERNATIVES[setting.components])
-    pi2, shift, scale = np.full(len(sizes), setting.pi2), 0.0, 1.0
-    if departure == "weak_effects":
+    pi2, shift, scale, strength = np.full(groups, setting.pi2), 0.0, 1.0, setting.strength
+    if setting.departure == "weak_effects":
         means *= strength
-    elif departure == "varying_pi2":
-        pi2 = expit(np.clip(np.log(pi2 / (1 - pi2)) + strength * rng.standard_normal(len(sizes)), -30, 30))
-    elif departure == "shifted_null":
+    elif setting.departure == "varying_pi2":
+        pi2 = expit(np.clip(np.log(pi2 / (1 - pi2)) + strength * rng.standard_normal(groups), -30, 30))
+    elif setting.departure == "shifted_null":
         shift, scale = strength, 1 + 0.4 * abs(strength)
-    truth = Parameters(
+    return Parameters(
         setting.pi1,
         pi2,
         weights,
@@ -54,44 +116,55 @@ def from_setting(setting: Setting, rng: np.random.Generator) -> Replicate:
         signed=setting.signed,
     )
 
-    non_null = draw_states(sizes, setting.pi1, pi2, rng)
-    noise = rng.standard_normal(len(non_null))
+
+def _sides(truth: Parameters) -> Floats:
+    return np.where(truth.means < truth.null_mean, -1.0, 1.0)
+
+
+def _crossed_states(setting: Setting, pi_across: float, rng: np.random.Generator) -> Bools:
+    """An effect needs an active row and an active column."""
+    rows, columns = rng.random((setting.groups, 1)) < setting.pi1, rng.random(int(setting.size))
+    return (rows & (columns < pi_across) & (rng.random((len(rows), len(columns))) < setting.pi2)).ravel()
+
+
+def _noise(
+    setting: Setting, sizes: Ints, non_null: Bools, rng: np.random.Generator
+) -> tuple[Floats, Floats | None]:
+    """Each test's noise, and its residuals if there are samples: two arms leave all but two of them."""
+    departure, strength, count = setting.departure, setting.strength, max(setting.samples - 1, 1)
+    noise = rng.standard_normal((len(non_null), count))
     if departure in SHARED_NOISE:
-        noise = np.sqrt(1 - strength) * noise + np.sqrt(strength) * SHARED_NOISE[departure](sizes, rng)
+        noise = np.sqrt(1 - strength) * noise + np.sqrt(strength) * SHARED_NOISE[departure](sizes, count, rng)
     elif departure in ("heavy_tails", "heavy_null"):
-        noise = np.where(
-            non_null == (departure == "heavy_tails"), rng.standard_t(strength, len(noise)), noise
-        )
-    z = statistics(non_null, draw_components(len(noise), truth, rng), truth, noise)
-    if departure == "copies":
-        sources, signs = copy_sources(sizes, strength, rng)
-        z, non_null = z[sources] * (signs if setting.signed else 1), non_null[sources]
-    heavy = departure == "heavy_null"
-    known = rng.standard_t(strength, setting.controls) if heavy else rng.standard_normal(setting.controls)
-    replicate = _replicate(z, shift + scale * known, sizes, non_null, truth, "two-sided")
-    return replace(replicate, exact=departure not in _OUTSIDE_THE_MODEL)
+        heavy = non_null == (departure == "heavy_tails")
+        noise = np.where(heavy[:, None], rng.standard_t(strength, noise.shape), noise)
+    return rotated(noise, rng) if setting.samples else (noise[:, 0], None)
 
 
-def from_fit(sizes: Ints, truth: Parameters, alternative: str, rng: np.random.Generator) -> Replicate:
-    non_null = draw_states(sizes, truth.pi1, np.full(len(sizes), truth.pi2), rng)
-    component = draw_components(len(non_null), truth, rng)
-    z = statistics(non_null, component, truth, rng.standard_normal(len(non_null)))
-    if alternative != "two-sided":
-        # As in the scores: an effect counts if its component and its z are both on the side asked for.
-        sign = 1 if alternative == "greater" else -1
-        non_null &= (sign * (truth.means[component] - truth.null_mean) > 0) & (
-            sign * (z - truth.null_mean) > 0
-        )
-    return _replicate(z, np.empty(0), sizes, non_null, truth, alternative)
+def _tells_more(known: Known) -> bool:
+    return any(part is not None for part in vars(known).values())
 
 
-def _replicate(
-    z: Floats, controls: Floats, sizes: Ints, non_null: Bools, truth: Parameters, alternative: str
-) -> Replicate:
-    """The controls come last, as a group of their own."""
+def _dataset(z: Floats, sizes: Ints, signed: bool, known: Known, controls: Floats) -> Dataset:
+    """The controls come last, as a group of their own of which nothing else is known."""
     groups = pd.Series(np.repeat(np.arange(len(sizes) + 1), [*sizes, len(controls)]))
-    marks = (groups == len(sizes)).to_numpy() if len(controls) else None
-    dataset = Dataset(groups.index.to_series(), groups, np.append(z, controls), truth.signed, (), marks)
+    covariates, residuals, across = known.covariates, known.residuals, known.across
+    return Dataset(
+        ids=groups.index.to_series(),
+        groups=groups,
+        z=np.append(z, controls),
+        signed=signed,
+        warnings=(),
+        controls=(groups == len(sizes)).to_numpy() if len(controls) else None,
+        covariates=None if covariates is None else covariates.reindex(groups.index),
+        residuals=None if residuals is None else np.pad(residuals, ((0, len(controls)), (0, 0))),
+        across=None if across is None else across.reindex(groups.index),
+    )
+
+
+def _oracle(dataset: Dataset, truth: Parameters, alternative: str) -> Scores:
+    """On the z as they were drawn, in the order in which the analysis holds them."""
     data = dataset.grouped()
-    oracle = score(replace(data, z=np.clip(z[data.rows], -Z_LIMIT, Z_LIMIT)), truth, alternative)
-    return Replicate(dataset, data, oracle, non_null[data.rows])
+    if np.ndim(truth.pi2):
+        truth = replace(truth, pi2=pd.Series(truth.pi2))  # by label, as missing cells can empty a group
+    return score(replace(data, z=np.clip(dataset.z[data.rows], -Z_LIMIT, Z_LIMIT)), truth, alternative)

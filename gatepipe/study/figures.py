@@ -41,6 +41,10 @@ _WORDING = {
     "null_model": "{} null",
     "signed": "{}",
     "controls": "{} controls",
+    "samples": "{} samples",
+    "covariate": "covariate {}",
+    "pi_across": "{} of columns active",
+    "missing": "{} of cells missing",
     "alpha": "\N{GREEK SMALL LETTER ALPHA} = {}",
 }
 
@@ -120,7 +124,9 @@ def draw_sheet(sheet: Sheet) -> Figure:
 
 
 def _sheet(name: str, title: str, summary: pd.DataFrame, x: str | None) -> Sheet:
-    measures = _MEASURES.get(x or "", OVERVIEW_MEASURES)
+    # The paper's panels need the true Lfdrs.
+    in_model = x == "eta" or summary["posterior_fdr"].notna().any()
+    measures = _MEASURES.get(x or "", OVERVIEW_MEASURES) if in_model else OVERVIEW_MEASURES
     return Sheet(name, title, summary, x, [(measure, None) for measure in measures])
 
 
@@ -135,10 +141,8 @@ def _families(grid: str, rows: pd.DataFrame, free: set[str]) -> Iterator[tuple[s
             setting |= {"departure": None, "strength": None}
         if setting["null_model"] == "theoretical":
             setting["null_model"] = None
-        setting |= {
-            "signed": None if setting["signed"] else "no signs",
-            "controls": setting["controls"] or None,
-        }
+        setting["signed"] = None if setting["signed"] else "no signs"
+        setting |= {key: setting[key] or None for key in ("controls", "samples", "missing")}
         yield name, f"{grid.replace('_', ' ')}: {_describe(setting)}", family
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from gatepipe.procedures.registry import PROCEDURES, procedure_of
+from gatepipe.procedures.registry import METHODS
 from gatepipe.report.plots.style import INK, METHOD_STYLES
 
 STANDARD_ERRORS = 2
@@ -41,7 +41,7 @@ class Measure:
 
 
 def is_selective(method: str) -> bool:
-    return PROCEDURES[procedure_of(method)].selective
+    return METHODS[method].selective
 
 
 def draw_curves(ax: Axes, summary: pd.DataFrame, measure: Measure, x: str) -> None:

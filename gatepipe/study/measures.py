@@ -5,6 +5,7 @@ import numpy as np
 from gatepipe.model.data import Floats
 from gatepipe.procedures.decisions import Decisions
 from gatepipe.procedures.gate import mean_or_zero
+from gatepipe.result import Result
 from gatepipe.study.designs import Replicate
 
 MEASURES = (
@@ -16,6 +17,10 @@ MEASURES = (
     "true_rejections",
     "power",
     "lfdr_error",
+    "wrong_sign",
+    "lfsr",
+    "group_fdr",
+    "fallback",
 )
 # The Lfdr error counts the hypotheses whose true Lfdr is below this, as in the paper.
 _SMALL_LFDR = 0.1
@@ -23,14 +28,9 @@ _SMALL_LFDR = 0.1
 
 def measure(replicate: Replicate, decisions: Decisions, lfdr: Floats | None) -> dict[str, float]:
     """A procedure that does not select groups is taken to select those in which it rejects."""
-    data, non_null, chosen, groups = (
-        replicate.data,
-        replicate.non_null,
-        decisions.chosen,
-        decisions.group_mask,
-    )
-    false, true_lfdr = chosen & ~non_null, replicate.oracle.overall
-    rejections, found = int(chosen.sum()), int((chosen & non_null).sum())
+    data, chosen, groups = decisions.data, decisions.chosen, decisions.group_mask
+    non_null, true_lfdr = replicate.signs[data.rows] != 0, replicate.oracle.lfdr[data.rows]
+    false, found = chosen & ~non_null, int((chosen & non_null).sum())
     small = true_lfdr < _SMALL_LFDR
     error = np.nan
     if lfdr is not None and replicate.exact and small.any():
@@ -40,8 +40,22 @@ def measure(replicate: Replicate, decisions: Decisions, lfdr: Floats | None) -> 
         "posterior_fdr": mean_or_zero(true_lfdr[chosen]) if replicate.exact else np.nan,
         "selective_fdr": mean_or_zero((data.sum(false) / np.maximum(data.sum(chosen), 1))[groups]),
         "between_fdr": mean_or_zero(data.sum(non_null)[groups] == 0),
-        "rejections": rejections,
+        "rejections": int(chosen.sum()),
         "true_rejections": found,
         "power": found / non_null.sum() if non_null.any() else np.nan,
         "lfdr_error": error,
+    }
+
+
+def measure_tables(
+    replicate: Replicate, result: Result, decisions: Decisions, alpha: float
+) -> dict[str, float]:
+    """What the tables claim beside GATE 1's list: its directions, and the groups' q-values."""
+    data, chosen = result.data, decisions.chosen
+    signs, signed = replicate.signs[data.rows], result.fit.model.signed
+    return {
+        "wrong_sign": mean_or_zero((result.directions != signs)[chosen]) if signed else np.nan,
+        "lfsr": mean_or_zero(np.nan_to_num(result.lfsr[chosen], nan=1)) if signed else np.nan,
+        "group_fdr": mean_or_zero(data.sum(signs != 0)[result.scores.group_levels <= alpha] == 0),
+        "fallback": float(result.adjusted.method == "fallback"),
     }

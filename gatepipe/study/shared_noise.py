@@ -1,4 +1,4 @@
-"""Noise that simulated hypotheses share. Each kind is N(0, 1) for every hypothesis."""
+"""Noise that simulated hypotheses share. Each kind is N(0, 1), with a column for each sample."""
 
 from collections.abc import Callable
 
@@ -11,24 +11,24 @@ _BLOCK_LENGTH = 6  # on average
 _AGAINST = 0.4
 
 
-def _by_group(sizes: Ints, rng: np.random.Generator) -> Floats:
-    return np.repeat(rng.standard_normal(len(sizes)), sizes)
+def _by_group(sizes: Ints, samples: int, rng: np.random.Generator) -> Floats:
+    return np.repeat(rng.standard_normal((len(sizes), samples)), sizes, axis=0)
 
 
-def _mixed(sizes: Ints, rng: np.random.Generator) -> Floats:
-    return _by_group(sizes, rng) * rng.choice([-1, 1], sizes.sum())
+def _mixed(sizes: Ints, samples: int, rng: np.random.Generator) -> Floats:
+    return _by_group(sizes, samples, rng) * rng.choice([-1, 1], (sizes.sum(), 1))
 
 
-def _blocks(sizes: Ints, rng: np.random.Generator) -> Floats:
+def _blocks(sizes: Ints, samples: int, rng: np.random.Generator) -> Floats:
     block = np.cumsum(_run_starts(sizes, 1 / _BLOCK_LENGTH, rng)) - 1
-    return _mixed(np.bincount(block), rng)
+    return _mixed(np.bincount(block), samples, rng)
 
 
-def _common(sizes: Ints, rng: np.random.Generator) -> Floats:
-    return rng.standard_normal() * np.where(rng.random(sizes.sum()) < _AGAINST, -1, 1)
+def _common(sizes: Ints, samples: int, rng: np.random.Generator) -> Floats:
+    return rng.standard_normal(samples) * np.where(rng.random((sizes.sum(), 1)) < _AGAINST, -1, 1)
 
 
-SHARED_NOISE: dict[str, Callable[[Ints, np.random.Generator], Floats]] = {
+SHARED_NOISE: dict[str, Callable[[Ints, int, np.random.Generator], Floats]] = {
     "correlation": _by_group,
     "mixed_correlation": _mixed,
     "linkage": _blocks,

@@ -20,4 +20,8 @@ def summarize(rows: pd.DataFrame, grids: list[dict[str, Any]] | None = None) -> 
     summary = pd.DataFrame(columns).reset_index()
     if grids is None:
         return summary
-    return pd.DataFrame(grid_rows(grids)).astype({"lambda": float}).merge(summary, on="setting")
+    return (
+        pd.DataFrame(grid_rows(grids))
+        .astype(dict.fromkeys(["lambda", "covariate", "pi_across"], float))
+        .merge(summary, on="setting")
+    )

@@ -9,12 +9,15 @@ import gatepipe as gp
 from gatepipe.config.study_plan import calibration_batches, grid_rows, study_batches, study_grids
 from gatepipe.config.study_setting import Setting, expand
 from gatepipe.model.data import group_data
+from gatepipe.model.known import Known
 from gatepipe.model.scores import Scores
 from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.p_competitors import two_way_weights
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
-from gatepipe.study import batch
+from gatepipe.study import batch, contenders
 from gatepipe.study.designs import Replicate, from_fit, from_setting
+from gatepipe.study.knowledge import resampled, rotated
 from gatepipe.study.measures import measure
 from gatepipe.study.shared_noise import SHARED_NOISE
 from gatepipe.study.summary import summarize
@@ -63,7 +66,7 @@ def test_a_setting_keeps_the_key_and_the_seed_that_it_was_released_with():
     [("correlation", 0.6, 0.6), ("mixed_correlation", 0.6, 0.6), ("linkage", 0.6 * (5 / 6) ** 0.5, 0)],
 )
 def test_shared_noise_has_its_correlations(departure, neighbours, far_in_group):
-    shared = SHARED_NOISE[departure](np.full(20_000, 60), np.random.default_rng(1)).reshape(-1, 60)
+    shared = SHARED_NOISE[departure](np.full(20_000, 60), 1, np.random.default_rng(1)).reshape(-1, 60)
     noise = np.sqrt(0.6) * shared + np.sqrt(0.4) * np.random.default_rng(2).standard_normal(shared.shape)
     # The squares of two normals have the square of their correlation, whatever its sign.
     of_squares = np.corrcoef(noise.T**2)
@@ -98,14 +101,14 @@ def test_batch_size_changes_nothing():
 
 
 def test_a_failed_fit_is_counted(monkeypatch):
-    real, calls = batch.fit_model, iter([False, False, False, True, False, False])
+    real, calls = contenders.fit_model, iter([False, False, False, True, False, False])
 
     def sometimes_fails(*arguments, **named):
         if next(calls):
             raise FloatingPointError("overflow")
         return real(*arguments, **named)
 
-    monkeypatch.setattr(batch, "fit_model", sometimes_fails)
+    monkeypatch.setattr(contenders, "fit_model", sometimes_fails)
     rows = run(replicates=3)
     summary = summarize(rows, [GRID]).set_index("method")
     assert summary.loc["gate1_em_published", ["replicates", "failed"]].tolist() == [3, 1]
@@ -120,7 +123,7 @@ def test_measures_on_a_case_worked_by_hand():
     non_null, chosen = np.array([[1, 0, 0, 0, 1, 1, 0, 0], [1, 1, 1, 0, 0, 0, 0, 0]], bool)
     decisions = Decisions(data, chosen, np.array([1, 1, 1, 0], bool))
     assert measure(
-        Replicate(None, oracle.data, oracle, non_null), decisions, lfdr + np.arange(8) / 10
+        Replicate(None, oracle, 1.0 * non_null), decisions, lfdr + np.arange(8) / 10
     ) == pytest.approx(
         {
             "fdr": 2 / 3,
@@ -133,6 +136,11 @@ def test_measures_on_a_case_worked_by_hand():
             "lfdr_error": 0.4**2 / 2,
         }
     )
+
+
+def fitted(sizes, truth, alternative="two-sided"):
+    table = gp.simulate(sizes, truth)
+    return gp.lfdr(table["z"], table["group"], truth, alternative=alternative)
 
 
 def replicate(departure, strength, groups=4000):
@@ -149,39 +157,37 @@ def replicate(departure, strength, groups=4000):
         lambda: replicate("varying_pi2", 2),
         lambda: replicate("shifted_null", 0.5),
         lambda: from_fit(
-            np.full(4000, 10),
-            gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 1.5], [1, 4]),
-            "greater",
+            fitted([10] * 4000, gp.Parameters(0.5, 0.3, [0.5, 0.5], [-2, 1.5], [1, 4]), "greater"),
+            Known(),
             np.random.default_rng(1),
         ),
     ],
 )
 def test_the_oracle_is_calibrated(make):
     drawn = make()
-    lfdr = drawn.oracle.overall
+    lfdr = drawn.oracle.lfdr
     for low, high in [(0, 0.2), (0.2, 0.6), (0.6, 1)]:
         inside = (low <= lfdr) & (lfdr <= high)
-        assert np.mean(~drawn.non_null[inside]) == pytest.approx(
+        assert np.mean(drawn.signs[inside] == 0) == pytest.approx(
             lfdr[inside].mean(), abs=2 / inside.sum() ** 0.5
         )
 
 
 def test_departures_have_the_stated_strength():
     correlated = replicate("correlation", 0.4)
-    null_groups = correlated.data.z.reshape(-1, 10)[correlated.data.sum(correlated.non_null) == 0]
+    null_groups = correlated.dataset.z.reshape(-1, 10)[~correlated.signs.reshape(-1, 10).any(axis=1)]
     assert null_groups.mean(axis=1).var() == pytest.approx(0.4 + 0.6 / 10, abs=0.05)
     heavy, shifted = replicate("heavy_null", 6), replicate("shifted_null", 0.5)
-    assert heavy.data.z[~heavy.non_null].var() == pytest.approx(6 / 4, abs=0.1)
-    nulls = shifted.data.z[~shifted.non_null]
+    assert heavy.dataset.z[heavy.signs == 0].var() == pytest.approx(6 / 4, abs=0.1)
+    nulls = shifted.dataset.z[shifted.signs == 0]
     assert [nulls.mean(), nulls.std()] == pytest.approx([0.5, 1.2], abs=0.03)
 
 
 def test_calibration_uses_the_datasets_design_and_level():
     (recipe,) = calibration_batches({"replicates": 3, "gibbs": CHAINS}, seed=1).values()
     truth = gp.Parameters(1.0, 0.999999, [1], [9])
-    rows = batch.run_calibration_batch(
-        recipe, np.array([1, 4, 30]), truth, gp.Model(), gp.Gibbs(), gp.EM(), Levels(0.1)
-    )
+    product = contenders.Product(gp.Model(), gp.Gibbs(), gp.EM())
+    rows = batch.run_calibration_batch(recipe, fitted([1, 4, 30], truth), Known(), product, Levels(0.1))
     summary = summarize(rows).set_index("method")
     assert summary.loc["gate1", ["alpha", "replicates", "rejections", "power"]].tolist() == [0.1, 3, 35, 1]
 
@@ -201,3 +207,43 @@ def test_calibration_uses_the_datasets_design_and_level():
 def test_a_bad_grid_is_refused(change, message):
     with pytest.raises(gp.InputError, match=message):
         expand(GRID | change)
+
+
+def test_rotated_residuals_give_standard_normal_noise_with_their_correlation():
+    rng = np.random.default_rng(1)
+    first = rng.standard_t(3, (20_000, 6))
+    residuals = np.vstack([first, -first, np.zeros((1, 6))])
+    noise, rest = rotated(residuals - residuals.mean(axis=1, keepdims=True), rng)
+    assert rest.shape == (40_001, 4) and np.isfinite(noise).all()
+    assert noise[:20_000] == pytest.approx(-noise[20_000:-1])
+    row = [rotated(first[:7], rng)[0][0] for _ in range(2000)]
+    assert [np.mean(row), np.std(row)] == pytest.approx([0, 1], abs=0.07)
+
+
+def test_resampled_covariates_keep_what_they_say_of_the_effects():
+    real, non_null = pd.DataFrame({"kind": ["loud", "quiet"] * 50}), np.arange(40) < 10
+    drawn = resampled(real, np.tile([0.0, 1.0], 50), non_null, np.random.default_rng(1))
+    assert (drawn["kind"] == "loud").tolist() == non_null.tolist()
+
+
+def test_a_setting_gives_the_analysis_what_it_asks_for():
+    grid = GRID | {
+        "groups": 400,
+        "samples": 8,
+        "covariate": 2,
+        "pi_across": 0.5,
+        "missing": 0.3,
+        "controls": 100,
+    }
+    drawn = from_setting(*expand(grid), np.random.default_rng(1))
+    given, real = drawn.dataset, drawn.signs != 0
+    assert given.residuals.shape == (4100, 6) and not drawn.exact
+    assert np.isnan(given.z[:4000]).mean() == pytest.approx(0.3, abs=0.03)
+    assert given.covariates["covariate"][:4000][real].mean() == pytest.approx(2, abs=0.2)
+    assert 0 < given.across[:4000][real].nunique() < given.across.nunique() == 10
+
+
+def test_two_way_weights_on_a_case_worked_by_hand():
+    p, rows, columns = np.array([0.1, 0.2, 0.3, 0.9]), np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
+    # Of three small p, a line with two weighs (1 / 2) (4 / 2) = 1, and one with one (2 / 2) (4 / 1) = 4.
+    assert two_way_weights(p, rows, columns) == pytest.approx([1, 1.6, 1.6, 4])

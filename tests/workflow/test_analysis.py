@@ -18,7 +18,7 @@ from gatepipe.config.settings import resolve
 from gatepipe.pipeline import closing
 from gatepipe.report.content.catalog import FIGURES, FORMATS
 from gatepipe.store.arrays import read_arrays
-from gatepipe.study import batch
+from gatepipe.study import batch, contenders
 from tests.noise.designs import drawn
 
 
@@ -58,7 +58,7 @@ def test_the_library_the_workflow_and_the_study_agree_on_every_column(finished, 
         results.append(run_analysis(given, model, gibbs, em, levels, settings.seed, threads))
         raise ValueError("They are not the replicate's, so there is nothing to measure.")
 
-    monkeypatch.setattr(batch, "run_analysis", with_these_data)
+    monkeypatch.setattr(contenders, "run_analysis", with_these_data)
     chains = {key: getattr(dataset.gibbs, key) for key in ("chains", "burn_in", "draws", "thin")}
     grid = {"name": "one", "groups": 20, "size": 5, "pi1": 0.5, "pi2": 0.5}
     study = {"grids": [grid], "replicates": 1, "gibbs": chains}

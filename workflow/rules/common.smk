@@ -211,4 +211,5 @@ def study_digest(wildcards):
 
 def calibration_digest(wildcards):
     settings = share(GATEPIPE, wildcards.name, ["levels", "dependence", "em"], ())
-    return digest([list(GATEPIPE.calibration_batches), settings, code_digest("calibration_batch")])
+    known = known_files(wildcards) and how_to_read(dataset_in_full)(wildcards)
+    return digest([list(GATEPIPE.calibration_batches), settings, known, code_digest("calibration_batch")])

@@ -77,6 +77,7 @@ rule study_figures:
 rule calibration_batch:
     """Simulate from a dataset's fit with its own group sizes, and refit."""
     input:
+        unpack(known_files),
         grouped=GROUPED,
         scores=rules.score.output.scores,
     output:

@@ -35,6 +35,10 @@ $defs:
             null_model: {type: [string, array]}
             signed: {type: [boolean, array]}
             controls: {type: [integer, array]}
+            samples: {type: [integer, array]}
+            covariate: &plain {type: [number, array]}
+            pi_across: *plain
+            missing: *plain
             eta_steps: {type: integer}
   calibration:
     type: object

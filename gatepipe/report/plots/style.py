@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
-from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.procedures.registry import METHODS
 from gatepipe.report.plots.font import WHOLE, family
 
 INK, MUTED, FAINT, RULE = "#1C2733", "#5A6673", "#B4BDC7", "#E3E7EB"
@@ -83,18 +83,21 @@ _LOOKS = {
     "tlta": ("#AA4499", "*", ":"),
     "bh": ("#777777", "h", "-"),
     "gate1_independent": ("#6699CC", "o", ":"),
+    "gate1_oracle": ("#000000", "x", ":"),
+    "gate2_oracle": ("#000000", "+", ":"),
+    "gate1_published": ("#332288", "D", "-."),
+    "gate2_published": ("#882255", "d", "-."),
+    "gate1_em_published": ("#332288", "p", "--"),
+    "gate2_em_published": ("#882255", "p", ":"),
+    "gate2_across": (AMBER, "D", "-"),
+    "gate1_rows": (GREEN, ">", "--"),
+    "gate1_columns": (PINK, "v", "--"),
+    "gbh_two_way": ("#999933", "<", "-."),
 }
 _UNLISTED = (MUTED, ".", "--")
 
 METHOD_STYLES = {
-    name: MethodStyle(procedure.label, *_LOOKS.get(name, _UNLISTED)) for name, procedure in PROCEDURES.items()
-} | {
-    "gate1_oracle": MethodStyle("GATE 1 (oracle)", "#000000", "x", ":"),
-    "gate2_oracle": MethodStyle("GATE 2 (oracle)", "#000000", "+", ":"),
-    "gate1_published": MethodStyle("GATE 1 (published)", "#332288", "D", "-."),
-    "gate2_published": MethodStyle("GATE 2 (published)", "#882255", "d", "-."),
-    "gate1_em_published": MethodStyle("GATE 1 (published EM)", "#332288", "p", "--"),
-    "gate2_em_published": MethodStyle("GATE 2 (published EM)", "#882255", "p", "--"),
+    name: MethodStyle(each.label, *_LOOKS.get(name, _UNLISTED)) for name, each in METHODS.items()
 }
 
 
