@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 
 from gatepipe.config.study_plan import grid_rows
-from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.procedures.registry import METHODS
 from gatepipe.report.plots.style import METHOD_STYLES
-from gatepipe.study.batch import METHODS
 from gatepipe.study.figures import draw_sheet, plan_sheets, write_calibration_figure, write_study_figures
 from gatepipe.study.measures import MEASURES
 from gatepipe.study.summary import summarize
@@ -20,8 +19,8 @@ def summary_of(*grids):
         etas = [0.01, 0.025, 0.04] if setting["x"] == "eta" else [0.025]
         rows += [
             {"setting": setting["setting"], "method": method, "eta": eta, "replicate": replicate}
-            for method, (name, _) in METHODS.items()
-            for eta in (etas if PROCEDURES[name].uses_eta else [np.nan])
+            for method, procedure in METHODS.items()
+            for eta in (etas if procedure.uses_eta else [np.nan])
             for replicate in (0, 1)
         ]
     table = pd.DataFrame(rows).assign(null_model="theoretical", alpha=0.05, failure="")
