@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gatepipe.ingest import fillers
 from gatepipe.ingest.across import check_across
 from gatepipe.ingest.alignment import aligned, labels_of
+from gatepipe.ingest.copies import without_copies
 from gatepipe.ingest.covariates import as_covariates
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.ingest.reader import read
 from gatepipe.ingest.residuals import as_residuals
+from gatepipe.ingest.tails import without_dust
 from gatepipe.model.data import Bools, as_labels, as_statistics
 from gatepipe.model.messages import InputError, Notice
 
@@ -31,7 +34,8 @@ def as_dataset(z: Any, p: Any = None, **others: Any) -> Dataset:
             "groups must be a label for each test: with across, its row in the table. Groups may be left out "
             "only for covariates or residuals."
         )
-    return _with_known(_from_z(z, **given) if p is None else _from_p(p, **given), **known)
+    dataset = _without_fillers(_from_z(z, **given)) if p is None else _from_p(p, **given)
+    return without_copies(_with_known(dataset, **known))
 
 
 def _added_to(dataset: Dataset, given: dict[str, Any]) -> Dataset:
@@ -83,6 +87,13 @@ def _from_z(
         if count
     )
     return Dataset(names, labels, values, signed=True, warnings=notices, controls=controls)
+
+
+def _without_fillers(dataset: Dataset) -> Dataset:
+    z = without_dust(dataset.z)
+    filled = fillers.among_z(z, z)
+    notices = [each.notice(f"{each.rows.sum():,} of {len(each.rows):,} rows") for each in filled]
+    return replace(dataset, z=fillers.without(z, filled), warnings=(*dataset.warnings, *notices))
 
 
 def _from_p(p: Any, sign: Any = None, **others: Any) -> Dataset:

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gatepipe.ingest.chromosomes import Places, find_places
 from gatepipe.ingest.columns import Columns, option
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.group_map import in_map
 from gatepipe.ingest.labels import as_text, is_in, join_labels, lookalike_pair, repeated_ids
 from gatepipe.ingest.membership import Membership
-from gatepipe.ingest.number_columns import NumberColumns
 from gatepipe.ingest.regions import in_regions, in_windows
 from gatepipe.ingest.tools.recognition import Chosen
 from gatepipe.model.messages import InputError, Notice
@@ -42,7 +42,7 @@ def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal:
         return _from_columns(table, tested)
     source = columns.regions or columns.group_map
     file = source if isinstance(source, str | os.PathLike | None) else "the map"
-    place = None if columns.group_map is not None else _positions(table, columns, decimal)
+    place = None if columns.group_map is not None else find_places(table, ids, decimal)
     try:
         found = _membership(columns, source, place, ids)
         matched = int(np.sum(tested & (found.codes >= 0)))
@@ -68,30 +68,12 @@ def find_groups(table: Table, ids: pa.ChunkedArray, tested: np.ndarray, decimal:
     return Grouping(_set_apart(labels, alone), alone, counts=counts, note=note)
 
 
-def _membership(columns: Columns, source: Any, place: tuple | None, ids: pa.ChunkedArray) -> Membership:
+def _membership(columns: Columns, source: Any, place: Places | None, ids: pa.ChunkedArray) -> Membership:
     if isinstance(source, str | os.PathLike):
         source = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
     if place is None:
         return in_map(pd.Series(ids, dtype="str"), source, as_list(columns.group)[0])
-    return (
-        in_windows(place[0], place[1], columns.window)
-        if columns.window
-        else in_regions(place[0], place[1], source)
-    )
-
-
-def _positions(table: Table, columns: Columns, decimal: str | None) -> tuple[pd.Categorical, np.ndarray]:
-    if not (columns.chrom and columns.pos):
-        raise InputError(
-            f"Windows and regions need each row's place. Name {option('chrom')} and {option('pos')}."
-        )
-    numbers = NumberColumns(table, [columns.pos], decimal)
-    positions = numbers.values(columns.pos)
-    bad = (positions < 0) | (positions > 1e12) | (positions > np.floor(positions))
-    numbers.refuse(columns.pos, bad, f"but a position is a whole number of bases. Check {option('pos')}.")
-    chromosomes = as_text(table.columns[columns.chrom], columns.chrom).dictionary_encode().to_pandas().array
-    known = chromosomes.remove_categories([name for name in chromosomes.categories if name in ("NA", ".")])
-    return known, np.nan_to_num(positions, nan=-1).astype(np.int64)
+    return in_windows(place, columns.window) if columns.window else in_regions(place, source)
 
 
 def _from_ids(table: Table, ids: pa.ChunkedArray, tested: np.ndarray) -> Grouping:

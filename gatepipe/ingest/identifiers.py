@@ -1,5 +1,6 @@
 """Each row's id."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -9,8 +10,13 @@ import pyarrow.compute as pc
 from gatepipe.ingest.columns import option
 from gatepipe.ingest.files.table import Table, shown
 from gatepipe.ingest.labels import as_text, join_labels, repeated_ids
-from gatepipe.ingest.tools.recognition import Chosen
+from gatepipe.ingest.tools.layouts import DESCRIPTIONS
+from gatepipe.ingest.tools.recognition import Chosen, is_named
 from gatepipe.model.messages import InputError, Notice
+
+# Filtering seldom keeps under one row in this many, while a genome's Entrez ids run to 100 million.
+_MOST_FILTERING = 20
+_LIKE_AN_ID = r"id$|gene|entrez|symbol|probe|protein|name"
 
 
 def row_ids(table: Table, columns: Chosen) -> pa.ChunkedArray | None:
@@ -18,11 +24,25 @@ def row_ids(table: Table, columns: Chosen) -> pa.ChunkedArray | None:
     row_names = None if table.row_names is None else as_text(table.row_names, "row names")
     # An unnamed first column with gaps is a margin or remarks, not row names.
     row_names = None if row_names is None or row_names.null_count else row_names
-    if not columns.id_names or (
-        columns.row_names_first and row_names is not None and not _counts_rows(row_names)
-    ):
+    if not columns.id_names:
+        return row_names
+    if columns.row_names_first and row_names is not None and not _gives_way(row_names, str(columns.id)):
         return row_names
     return _joined(table, columns.id_names)
+
+
+def numbered_rows(table: Table, columns: Chosen) -> list[Notice]:
+    """Row numbers match a map of numeric ids, such as Entrez's, and put each row in another's group."""
+    if columns.id_names or columns.group_map is None or table.row_names is None:
+        return []
+    others = [name for name in table.header if re.search(_LIKE_AN_ID, name, re.IGNORECASE)]
+    if not others or not _are_row_numbers(as_text(table.row_names, "row names")):
+        return []
+    message = (
+        "The map was matched with the row names, which look like row numbers. If its ids are those of a "
+        f"column, such as {others[0]!r}, the groups are wrong: name that column with {option('id')}."
+    )
+    return [Notice("row_numbers", message)]
 
 
 def told_apart(
@@ -83,6 +103,14 @@ def _joined(table: Table, names: tuple[str, ...]) -> pa.ChunkedArray:
     return parts[0] if len(parts) == 1 else join_labels([part.fill_null("") for part in parts])
 
 
-def _counts_rows(names: pa.ChunkedArray) -> bool:
-    numbers = pa.array(np.arange(len(names) + 1)).cast(pa.string())
-    return bool(pc.all(pc.is_in(names, numbers)).as_py())
+def _gives_way(row_names: pa.ChunkedArray, column: str) -> bool:
+    """R numbers the rows, and keeps the numbers through sorting and filtering. Entrez ids are numbers too."""
+    return _are_row_numbers(row_names) if is_named(column, DESCRIPTIONS) else _are_whole(row_names)
+
+
+def _are_whole(names: pa.ChunkedArray) -> bool:
+    return bool(pc.all(pc.match_substring_regex(names, r"^\d{1,15}$")).as_py())
+
+
+def _are_row_numbers(names: pa.ChunkedArray) -> bool:
+    return _are_whole(names) and pc.max(names.cast(pa.int64())).as_py() <= _MOST_FILTERING * len(names)

@@ -12,15 +12,18 @@ import pyarrow.compute as pc
 from gatepipe.ingest.across import check_across
 from gatepipe.ingest.columns import FileOptions, option
 from gatepipe.ingest.coordinates import effects, positions
+from gatepipe.ingest.copies import with_unnamed_copies, without_copies
 from gatepipe.ingest.covariates import covariate_columns
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.grouping import Grouping, find_groups
-from gatepipe.ingest.identifiers import row_ids, told_apart
+from gatepipe.ingest.identifiers import numbered_rows, row_ids, told_apart
 from gatepipe.ingest.kept import kept_columns
 from gatepipe.ingest.labels import as_text, control_marks, is_in, join_labels
-from gatepipe.ingest.number_columns import NumberColumns
+from gatepipe.ingest.number_columns import NumberColumns, blanked
+from gatepipe.ingest.tools.empty_columns import without_empty_columns
 from gatepipe.ingest.tools.recognition import FILE, Chosen
+from gatepipe.ingest.tools.suggestion import other_tests
 from gatepipe.ingest.wide import LEVEL, Z, from_wide
 from gatepipe.ingest.z_scores import Statistics, z_scores
 from gatepipe.model.messages import InputError
@@ -33,10 +36,10 @@ def interpret(
     if not len(table):
         raise InputError("The table has a header but no rows. Check that it was saved completely.")
     table = from_wide(table, options.decimal) if table.chosen.wide else table
-    columns = cast(Chosen, table.chosen)
     selected = _selected(table)
-    blanked = _blanked(table, selected)
-    statistics = z_scores(blanked, columns, options.decimal, selected)
+    table = without_empty_columns(table, selected)
+    columns = cast(Chosen, table.chosen)
+    statistics = z_scores(table, columns, options.decimal, selected)
     controls = None if columns.control is None else control_marks(table, columns.control)
     tested = ~np.isnan(statistics.z) if controls is None else ~np.isnan(statistics.z) & ~controls
     given_ids = row_ids(table, columns)
@@ -52,8 +55,9 @@ def interpret(
         rows = ids if columns.groups_are_ids else grouping.labels
         cells = rows if across is None else join_labels([rows, across])
         ids, repeats = told_apart(table, columns, ids, cells, tested & ~grouping.alone, whole_start)
-        notices += repeats
+        notices += [*repeats, *numbered_rows(table, columns)]
     kept = kept_columns(table, options.decimal)
+    chosen_rows = blanked(table, columns.number_names.values(), selected)
     dataset = Dataset(
         ids=pd.Series(ids, dtype="str", name="id"),
         groups=pd.Series(grouping.labels, dtype="str", name="group"),
@@ -64,16 +68,20 @@ def interpret(
         unsigned_rows=statistics.unsigned_rows,
         kept=kept,
         index=index,
-        reading=_reading(columns, statistics, grouping, selected),
-        positions=positions(table, kept, options.decimal),
-        effects=effects(blanked, kept, options.decimal),
-        standard_errors=_standard_errors(blanked, options.decimal),
+        reading=_reading(table, statistics, grouping, selected),
+        positions=positions(table, options.decimal),
+        effects=effects(chosen_rows, kept, options.decimal),
+        standard_errors=_standard_errors(chosen_rows, options.decimal),
         covariates=covariate_columns(table, options.decimal),
         across=None if across is None else pd.Series(across, dtype="str", name="across"),
     )
     check_controls(dataset)
     selection = check_across(dataset, are_files=columns.adds_file and columns.across == FILE)
-    return replace(dataset, warnings=(*dataset.warnings, *selection))
+    dataset = replace(dataset, warnings=(*dataset.warnings, *selection))
+    # A tool tests each row of its own groups apart, and a map or a window gives an id one group.
+    if columns.own_groups or columns.makes_groups:
+        return dataset
+    return with_unnamed_copies(dataset if given_ids is None else without_copies(dataset), whole_start)
 
 
 def _standard_errors(table: Table, decimal: str | None) -> pd.Series | None:
@@ -98,31 +106,16 @@ def _selected(table: Table) -> np.ndarray:
     return selected
 
 
-def _blanked(table: Table, selected: np.ndarray) -> Table:
-    """What an untested row holds for a statistic must not stop the run."""
-    if selected.all():
-        return table
-    names = table.chosen.number_names.values()
-    cells = {name: pc.if_else(pa.array(selected), table.columns[name], None) for name in names}
-    return replace(table, columns=table.columns | cells)
-
-
 def _reading(
-    columns: Chosen, statistics: Statistics, grouping: Grouping, selected: np.ndarray
+    table: Table, statistics: Statistics, grouping: Grouping, selected: np.ndarray
 ) -> dict[str, Any]:
+    columns = cast(Chosen, table.chosen)
     used: dict[str, Any] = {"id": columns.id, "group": list(columns.group_names), **statistics.columns}
     used |= {"chrom": columns.chrom, "pos": columns.pos}
     used |= {"covariate": list(columns.covariate_names), "across": columns.across}
-    notes = []
-    if columns.tool:
-        named = [f"{role.replace('_', ' ')} {name!r}" for role, name in statistics.columns.items()]
-        named += [f"group {listed(used['group'])}"] if used["group"] else []
-        notes.append(f"Read as the output of {columns.tool}, with {', '.join(named)}.")
+    notes = _tool_notes(table, statistics, grouping) if columns.tool else []
     if not selected.all():
-        rules = " or ".join(
-            f"{name!r} is not {listed(list(values))}" for name, values in columns.conditions.items()
-        )
-        notes.append(f"Rows left untested, as {rules}: {np.sum(~selected):,}.")
+        notes.append(_left_out_note(table, selected))
     return {
         "tool": columns.tool,
         "columns": {role: name for role, name in used.items() if name and name not in (Z, LEVEL)},
@@ -131,3 +124,28 @@ def _reading(
         **grouping.counts,
         "notes": [*notes, *filter(None, [grouping.note])],
     }
+
+
+def _tool_notes(table: Table, statistics: Statistics, grouping: Grouping) -> list[str]:
+    columns = cast(Chosen, table.chosen)
+    named = [f"{role.replace('_', ' ')} {name!r}" for role, name in statistics.columns.items()]
+    named += [] if statistics.signed else ["no direction"]
+    named += [f"group {listed(list(columns.group_names))}"] if columns.group_names else []
+    notes = [f"Read as the output of {columns.tool}, with {', '.join(named)}.", *statistics.notes]
+    if others := other_tests(table.header, [*columns.number_names.values(), *columns.aids.values()]):
+        notes.append(f"The file holds other tests, which were not read: {listed(others, 8)}.")
+    if columns.id == columns.group and pc.count_distinct(grouping.labels, "all").as_py() == len(table):
+        notes.append(
+            "Each of those groups has one row. Give larger ones, such as pathways, with --group-map."
+        )
+    return notes
+
+
+def _left_out_note(table: Table, selected: np.ndarray) -> str:
+    conditions = table.chosen.conditions
+    rules = " or ".join(f"{name!r} is not {listed(list(values))}" for name, values in conditions.items())
+    kinds = []
+    for name, values in conditions.items():
+        text = as_text(table.columns[name], name)
+        kinds += text.filter(~is_in(text, values, loosely=True)).fill_null("").unique().to_pylist()
+    return f"Rows left untested, as {rules}: {np.sum(~selected):,}. They hold {listed(kinds, 10)}."

@@ -1,6 +1,8 @@
 """Turn the columns of a statistic into numbers, however the file spells them."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -35,7 +37,7 @@ _INFINITY = r"^[-+]?inf(inity)?$"
 # Doubles start to lose digits a little below this.
 _SMALLEST_EXACT = 1e-300
 _STANDS_FOR_INFINITY = 1.79e308  # C programs print the largest double in its place.
-_ROUNDED_ONE = 1.00001
+ROUNDED_ONE = 1.00001
 
 
 class NumberColumns:
@@ -62,7 +64,7 @@ class NumberColumns:
     def log_probabilities(self, name: str) -> np.ndarray:
         """log p, taken from the digits themselves where p is too small for a double."""
         p = self.values(name)
-        p[(p > 1) & (p <= _ROUNDED_ONE)] = 1
+        p[(p > 1) & (p <= ROUNDED_ONE)] = 1
         with np.errstate(divide="ignore", invalid="ignore"):
             log_p = np.log(p)
         tiny = np.flatnonzero(np.abs(p) < _SMALLEST_EXACT)
@@ -75,7 +77,8 @@ class NumberColumns:
         self.refuse(
             name,
             (p > 1) | (np.isnan(log_p) & ~np.isnan(p)),
-            f"but a p-value lies between 0 and 1. Correct it, or for -log10 p use {option('neg_log10_p')}.",
+            f"but a p-value lies between 0 and 1. Correct it, or for -log10 p use {option('neg_log10_p')}. "
+            "If it is ln p, the natural log, divide it by -2.3026 to get -log10 p.",
         )
         return log_p
 
@@ -171,6 +174,29 @@ class NumberColumns:
                 f"thousands. Set {option('decimal')} to the file's decimal mark, '.' or ','."
             )
         return mark
+
+
+def blanked(table: Table, names: Iterable[str], rows: np.ndarray) -> Table:
+    """What the other rows hold in these columns must not stop the run."""
+    if rows.all():
+        return table
+    cells = {name: pc.if_else(pa.array(rows), table.columns[name], None) for name in names}
+    typed = {
+        name: np.where(rows, table.typed_numbers[name], np.nan) for name in cells.keys() & table.typed_numbers
+    }
+    return replace(table, columns=table.columns | cells, typed_numbers=table.typed_numbers | typed)
+
+
+def holds_nothing(table: Table, name: str, rows: np.ndarray) -> bool:
+    """Whether every cell of these rows is empty, or a word for a missing value."""
+    if name in table.typed_numbers and not np.isnan(table.typed_numbers[name][rows]).all():
+        return False
+    # The first rows nearly always settle it.
+    for places in (np.flatnonzero(rows)[:1000], np.flatnonzero(rows)):
+        words = pc.ascii_lower(as_text(table.columns[name].take(places), name)).drop_null()
+        if not _mask(pc.is_in(words, _MISSING)).all():
+            return False
+    return True
 
 
 def _plain_numbers(table: Table, names: list[str]) -> dict[str, pa.ChunkedArray]:

@@ -22,7 +22,7 @@ from gatepipe.ingest.files.header import Chooser, MissingColumnError
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.files.tables import frame_table, joined, read_table
 from gatepipe.ingest.tools.recognition import FILE, Chosen, chooser
-from gatepipe.ingest.tools.suggestion import suggested_flags
+from gatepipe.ingest.tools.suggestion import other_tests, suggested_flags
 from gatepipe.model.messages import InputError
 from gatepipe.options import SECTIONS, File, Names, as_list, file_stem, flag
 
@@ -271,11 +271,11 @@ def _advice(
     flags = suggested_flags(start) if start and "z" in error.roles else {}
     if flags and (columns.has_groups or columns.covariate):
         del flags["group"]
-    return (
-        f"{error}\nThis may be the command; check it first:\n  {command(flags | given)}"
-        if flags
-        else str(error)
-    )
+    if not flags:
+        return str(error)
+    others = other_tests(error.header, flags.values())
+    rivals = f"\nThe file holds other tests too: {listed(others, 4)}." if others else ""
+    return f"{error}{rivals}\nThis may be the command; check it first:\n  {command(flags | given)}"
 
 
 def _can_be_typed(value: object) -> bool:

@@ -5,16 +5,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gatepipe.ingest.chromosomes import Places, plain_names
 from gatepipe.ingest.files.table import listed
 from gatepipe.ingest.membership import Membership
 from gatepipe.ingest.region_files import CHROMOSOME_STEP, read_regions
 
-_PLINK_CODES = {"23": "x", "24": "y", "25": "x", "26": "mt"}
 _UNCOVERED = np.iinfo(np.int64).max
 
 
-def in_windows(chromosomes: pd.Categorical, positions: np.ndarray, size: int) -> Membership:
+def in_windows(rows: Places, size: int) -> Membership:
     """Bases 1 to `size` are the first window. A position of -1 is unknown."""
+    chromosomes, positions = rows.chromosomes, rows.positions
     names = pd.Series(plain_names(chromosomes.categories))
     same, _ = pd.factorize(names)
     spellings = chromosomes.categories[names.drop_duplicates().index]
@@ -29,14 +30,12 @@ def in_windows(chromosomes: pd.Categorical, positions: np.ndarray, size: int) ->
     return Membership(codes, labels, np.zeros(len(codes), bool))
 
 
-def in_regions(chromosomes: pd.Categorical, positions: np.ndarray, path: Path) -> Membership:
+def in_regions(rows: Places, path: Path) -> Membership:
     """A row in several regions goes to the shortest; among equals, to the first to start and then by name."""
     regions = read_regions(path)
-    ours, theirs = plain_names(chromosomes.categories), plain_names(regions["chrom"])
-    places, known = pd.factorize(pd.Series(theirs))
-    # PLINK numbers the human sex chromosomes. Other species have a chromosome 23 of their own.
-    if not {"23", "24"} & set(known):
-        ours = [_PLINK_CODES.get(name, name) for name in ours]
+    chromosomes, positions = rows.chromosomes, rows.positions
+    places, known = pd.factorize(pd.Series(plain_names(regions["chrom"])))
+    ours = rows.names_among(list(known))
     offsets = np.append(known.get_indexer(ours), -1) * CHROMOSOME_STEP
     starts, stops = (places * CHROMOSOME_STEP + regions[side].to_numpy() for side in ("start", "stop"))
     names, labels = pd.factorize(regions["name"], sort=True)
@@ -73,9 +72,3 @@ def _least_over(first: np.ndarray, last: np.ndarray, values: np.ndarray, size: i
         np.minimum.at(least, first[here], values[here])
         np.minimum.at(least, last[here] - run, values[here])
     return least
-
-
-def plain_names(names: pd.Index | pd.Series) -> list[str]:
-    """chr1, Chr01 and 1 are one chromosome, and so are chrM and MT."""
-    bare = names.str.lower().str.removesuffix(".0").str.replace(r"^(chr(om)?_?)?0*(.)", r"\3", regex=True)
-    return ["mt" if name == "m" else name for name in bare]

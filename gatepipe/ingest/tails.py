@@ -7,11 +7,18 @@ from gatepipe.model.intervals import Z_OF_ZERO_P
 
 _SMALLEST_DIRECT_TAIL = 1e-290
 _SERIES_TERMS = 12
+# An exact test sums its probabilities, and so writes 1 as 0.9999999999999998.
+_AS_GOOD_AS_ONE = 1e-9
 
 
 def z_from_log_p(log_p: np.ndarray) -> np.ndarray:
     """|z| for the natural log of a two-sided p-value."""
-    return np.where(log_p == 0, 0.0, np.abs(special.ndtri_exp(log_p - np.log(2))))
+    return np.where(log_p >= -_AS_GOOD_AS_ONE, 0.0, np.abs(special.ndtri_exp(log_p - np.log(2))))
+
+
+def without_dust(z: np.ndarray) -> np.ndarray:
+    """The same rule for a z that the user took from such a p."""
+    return np.where(np.abs(z) < _AS_GOOD_AS_ONE * np.sqrt(np.pi / 2), 0.0, z)
 
 
 def z_from_t(t: np.ndarray, df: np.ndarray | float) -> np.ndarray:

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from gatepipe.ingest import misreads
+from gatepipe.ingest import fillers, misreads
 from gatepipe.ingest.columns import Columns, option
 from gatepipe.ingest.files.table import Table, listed
-from gatepipe.ingest.number_columns import NumberColumns
-from gatepipe.ingest.tails import cap_infinite, z_from_chi2, z_from_log_p, z_from_t
-from gatepipe.ingest.tools.recognition import Chosen
+from gatepipe.ingest.number_columns import ROUNDED_ONE, NumberColumns, blanked
+from gatepipe.ingest.tails import cap_infinite, without_dust, z_from_chi2, z_from_log_p, z_from_t
+from gatepipe.ingest.tools.own_tests import TEXT_AIDS, as_the_tool_meant
+from gatepipe.ingest.tools.recognition import Chosen, recognise
+from gatepipe.ingest.tools.sizes import Sizes
 from gatepipe.model.messages import InputError, Notice
+from gatepipe.options import UNSIGNED
 
 
 @dataclass(frozen=True)
@@ -21,30 +24,35 @@ class Statistics:
     unsigned_rows: np.ndarray | None  # whose sign in `z` is made up
     columns: dict[str, str]  # those used, by option
     notices: list[Notice]
+    notes: tuple[str, ...]
 
 
 def z_scores(table: Table, columns: Chosen, decimal: str | None, selected: np.ndarray) -> Statistics:
     used = columns.number_names
-    numbers = NumberColumns(table, [*used.values(), *filter(None, [columns.wald])], decimal)
-    signed, unsigned = columns.signed, np.zeros(len(table), bool)
+    notes: tuple[str, ...] = ()
+    aids = [name for role, name in columns.aids.items() if role not in TEXT_AIDS]
+    names = list(dict.fromkeys([*used.values(), *aids]))
+    numbers = NumberColumns(blanked(table, names, selected), names, decimal)
+    signed, unsigned = True, np.zeros(len(table), bool)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        if columns.statistic in ("p", "neg_log10_p", "chi2"):
-            z = np.where(selected, _size(numbers, columns), np.nan)
-            notices = (
-                [] if columns.tool else misreads.adjusted_p(z, used[columns.statistic], columns.statistic)
-            )
-            if columns.wald:
-                z, used, signed = _wald(z, numbers.values(columns.wald), columns)
-            elif signed:
-                directions = _directions(numbers, columns)
-                notices += misreads.ratio_as_sign(directions, columns.sign)
-                unsigned = (z > 0) & ~(np.abs(directions) > 0)
-                z *= np.where(directions < 0, -1, 1)
+        if columns.statistic in UNSIGNED:
+            tests, notices = _sizes(numbers, columns)
+            used, notes, signed = tests.columns, tests.notes, tests.directions is not None
+            filled = _fillers(tests, table)
+            z = fillers.without(tests.size, filled)
+            if tests.directions is not None:
+                unsigned = (z > 0) & ~(np.abs(tests.directions) > 0)
+                z = z * np.where(tests.directions < 0, -1, 1)
+            if not columns.tool and columns.statistic != "chi2":
+                notices += misreads.adjusted_p(np.abs(z), used[columns.statistic])
         else:
-            z, notices = _signed_statistic(numbers, columns)
-            z = np.where(selected, z, np.nan)
+            z, filled, notices = _signed_statistic(numbers, columns)
+            z = fillers.without(z, filled)
+    notices += [each.notice(table.count_rows(each.rows)) for each in filled]
 
     missing, infinite = np.isnan(z) & selected, np.isinf(z)
+    for each in filled:
+        missing &= ~each.rows
     needed = {
         role: name for role, name in used.items() if role in (columns.statistic, "se", "df", "lower", "upper")
     }
@@ -65,7 +73,7 @@ def z_scores(table: Table, columns: Chosen, decimal: str | None, selected: np.nd
         message = (
             f"p = 0 or an infinite statistic in {table.count_rows(infinite)}. These rows count as the "
             f"strongest evidence, with |z| = {cap:.4g}, or as just below the next p-value if those are "
-            "coarse. If a p-value was rounded to 0, export more digits; "
+            "coarse. If 0 stands for a missing value, write NA; if it was rounded, export more digits; "
             "if it comes from permutations, use (hits + 1) / (permutations + 1)."
         )
         notices.append(Notice("zero_p", message))
@@ -80,29 +88,43 @@ def z_scores(table: Table, columns: Chosen, decimal: str | None, selected: np.nd
         )
         notices.append(Notice("missing_sign", message))
     # Adding zero turns -0.0 into 0.0.
-    return Statistics(z + 0.0, signed, rows if len(rows) else None, used, notices)
+    return Statistics(z + 0.0, signed, rows if len(rows) else None, used, notices, notes)
 
 
-def _size(numbers: NumberColumns, columns: Columns) -> np.ndarray:
-    name = columns.number_names[columns.statistic]
+def _sizes(numbers: NumberColumns, columns: Chosen) -> tuple[Sizes, list[Notice]]:
+    name, notices = columns.number_names[columns.statistic], []
     if columns.statistic == "p":
-        return z_from_log_p(numbers.log_probabilities(name))
-    values = numbers.values(name)
-    if columns.statistic == "chi2":
+        size = z_from_log_p(numbers.log_probabilities(name))
+    elif columns.statistic == "chi2":
+        values = numbers.values(name)
         numbers.refuse(name, values < 0, f"but a chi-square is never negative. Check {option('chi2')}.")
-        return z_from_chi2(values, _degrees(numbers, columns))
-    numbers.refuse(name, values < 0, "but -log10 p is never negative. If this is log10 p, change its sign.")
-    return z_from_log_p(-np.log(10) * values)
+        size = z_from_chi2(values, _degrees(numbers, columns))
+    else:
+        values = _minus_log10(numbers, name, either_sign=columns.tool == "METAL")
+        size = z_from_log_p(-np.log(10) * values)
+        notices += [] if columns.tool else misreads.log_scale(values, name)
+    directions = _directions(numbers, columns) if columns.signed else None
+    if directions is not None:
+        notices += misreads.ratio_as_sign(directions, columns.sign)
+    return as_the_tool_meant(Sizes(size, directions, columns.number_names), numbers, columns), notices
 
 
-def _wald(size: np.ndarray, wald: np.ndarray, columns: Chosen) -> tuple[np.ndarray, dict[str, str], bool]:
-    """If p is not the two-sided tail of the tool's statistic, the test has no direction that we can use."""
-    telling = (size > 0.5) & (size < 30)
-    if np.allclose(np.abs(wald[telling]), size[telling], rtol=0.02, atol=0.02) and not np.all(
-        wald[telling] > 0
-    ):
-        return np.where(np.isnan(size), np.nan, wald), {"z": str(columns.wald)}, True
-    return size, {"p": str(columns.p)}, False
+def _fillers(tests: Sizes, table: Table) -> list[fillers.Fillers]:
+    effects, layout = tests.directions, recognise(table.header)
+    if effects is not None and "ratio" in tests.columns:
+        effects = np.where(effects == -np.inf, 0, effects)  # Filling with 0 makes a ratio 0 too.
+    return fillers.among_p(tests.size, effects, ones_count=bool(layout and layout.tool == "rMATS"))
+
+
+def _minus_log10(numbers: NumberColumns, name: str, either_sign: bool) -> np.ndarray:
+    values = np.abs(numbers.values(name)) if either_sign else numbers.values(name)
+    numbers.refuse(
+        name,
+        values < -np.log10(ROUNDED_ONE),
+        "but -log10 p is never negative. If this is log10 p, change its sign. If it is ln p, the natural "
+        "log, divide it by -2.3026.",
+    )
+    return values
 
 
 def _directions(numbers: NumberColumns, columns: Columns) -> np.ndarray:
@@ -119,11 +141,14 @@ def _log_ratio(numbers: NumberColumns, name: str) -> np.ndarray:
     return np.log(values)
 
 
-def _signed_statistic(numbers: NumberColumns, columns: Columns) -> tuple[np.ndarray, list[Notice]]:
+def _signed_statistic(
+    numbers: NumberColumns, columns: Columns
+) -> tuple[np.ndarray, list[fillers.Fillers], list[Notice]]:
     names, df, notices = columns.number_names, _degrees(numbers, columns), []
     name = names[columns.statistic]
     values = (lambda each: _log_ratio(numbers, each)) if columns.ratio else numbers.values
-    statistic = values(name)
+    statistic = given = values(name)
+    se = None
     if columns.statistic == "estimate":
         misreads.refuse_ratio(statistic, name)
     if columns.se:
@@ -140,8 +165,10 @@ def _signed_statistic(numbers: NumberColumns, columns: Columns) -> tuple[np.ndar
         width = upper - lower
         notices = misreads.zero_se(numbers.table, width, statistic)
         reach = special.stdtrit(np.minimum(df, 1e12), 0.5 + (columns.confidence or 0.95) / 2)
-        statistic = np.where(np.isfinite(width) & (width > 0), 2 * reach * statistic / width, np.nan)
-    return statistic if columns.df is None else z_from_t(statistic, df), notices
+        se = np.where(np.isfinite(width) & (width > 0), width / (2 * reach), np.nan)
+        statistic = statistic / se
+    z = without_dust(statistic if columns.df is None else z_from_t(statistic, df))
+    return z, fillers.among_z(z, given, se), notices
 
 
 def _degrees(numbers: NumberColumns, columns: Columns) -> np.ndarray | float:

@@ -16,11 +16,25 @@ IDS, GROUPS = [f"v{row}" for row in range(6)], ["a", "a", "a", "b", "b", "b"]
 # A column is filled as the letter after its name says. Any other holds a decoy.
 FILLS = {"i": IDS, "g": GROUPS, "z": Z, "p": P, "l": -np.log10(P), "e": Z / 7, "r": np.exp(Z / 7), "o": "OK"}
 FILLS |= {"c": 1, "b": [1, 2, 3, 11, 12, 13], "a": "ADD", "n": "NA", "t": Z > 0, "": np.linspace(0.1, 0.9, 6)}
+FILLS |= {"m": np.log10(P)}
 HEADERS = [
     ("DESeq2", ":i baseMean log2FoldChange:e lfcSE stat:z pvalue:p padj"),
     ("DESeq2", "gene_id:i baseMean log2FoldChange:e lfcSE pvalue:p padj"),
     ("edgeR", ":i logFC:e logCPM F PValue:p FDR"),
     ("limma", ":i logFC:e AveExpr t P.Value:p adj.P.Val B"),
+    ("DESeq2", "row:i baseMean log2FoldChange:e lfcSE stat:z pvalue:p padj"),
+    ("limma", "ExonID:i GeneID:g logFC:e t P.Value:p FDR"),
+    ("limma", ":i AveExpr Coef:e t P.value:p F F.p.value"),
+    ("edgeR", "GeneID:g ExonID:i logFC:e exon.F P.Value:p FDR"),
+    ("scanpy", "group:g names:i scores:z logfoldchanges pvals:p pvals_adj"),
+    ("MSstats", "Protein:i Label log2FC:e SE Tvalue DF pvalue:p adj.pvalue issue:n GlobalProtein:g"),
+    ("DRIMSeq", "gene_id:g block_id snp_id:i lr df pvalue:p adj_pvalue"),
+    ("METAL", "Chromosome:c Position:b MarkerName:i Allele1 Effect:e StdErr P-value:p Direction HetPVal"),
+    ("METAL", "MarkerName:i Allele1 Allele2 Weight Zscore:z log(P):m Direction"),
+    ("SAIGE", "CHR:c POS:b MarkerID:i BETA SE Tstat p.value BETA_c:e SE_c Tstat_c p.value_c:p"),
+    ("tensorQTL", "phenotype_id:g variant_id:i pval_g b_g pval_i b_i pval_gi:p b_gi:e b_gi_se"),
+    ("GWAS-SSF", "chromosome:c base_pair_location:b beta:n odds_ratio:r p_value:p rsid:n variant_id:i"),
+    ("GWAS-SSF", "chromosome:c base_pair_location:b beta:e p_value:n neg_log_10_p_value:l rsid:i"),
     ("DEXSeq", "groupID:g featureID:i exonBaseMean dispersion stat pvalue:p padj log2fold_ko_wt:e"),
     ("DRIMSeq", "gene_id:g feature_id:i lr df pvalue:p adj_pvalue"),
     ("satuRn", ":i estimates:e se df t pval regular_FDR empirical_pval:p empirical_FDR"),
@@ -112,14 +126,24 @@ def test_deseq2s_other_tests_are_read_by_their_p_and_its_outliers_are_not_tested
     table = table_of(HEADERS[0][1]).assign(group=GROUPS)
     outlier = gp.read(table.assign(pvalue=[np.nan, *P[1:]]))
     assert np.isnan(outlier.z).tolist() == [True] + [False] * 5
-    for stat in (Z**2, Z / 2):  # a likelihood ratio, and a test against a threshold
+    for stat in (Z**2, Z / 2):  # a likelihood ratio, and a test that we do not know
         dataset = gp.read(table.assign(stat=stat))
         assert (dataset.z, dataset.signed) == (pytest.approx(np.abs(Z)), False)
 
 
-def test_a_table_of_best_variants_is_refused():
-    with pytest.raises(gp.InputError, match="nominal pass"):
-        gp.read(table_of(dict(HEADERS)["tensorQTL"] + " pval_beta"))
+@pytest.mark.parametrize(
+    ("header", "reason"),
+    [
+        ("phenotype_id variant_id pval_nominal slope pval_beta", "nominal pass"),
+        ("phenotype_id variant_id pval_g pval_gi b_gi tests_emt pval_emt", "nominal pass"),
+        ("variant_id phenotype_id pval b b_se af", "only the pairs that passed"),
+        ("variant_id phenotype_id pval_g pval_i pval_gi af", "only the pairs that passed"),
+        ("baseMean log2FoldChange lfcSE svalue", "s-values"),
+    ],
+)
+def test_a_table_of_selected_results_or_without_p_is_refused(header, reason):
+    with pytest.raises(gp.InputError, match=reason):
+        gp.read(table_of(header))
 
 
 @pytest.mark.parametrize(("tool", "way"), [("limma", "--group-map groups.tsv"), ("SAIGE", "--window 100000")])
@@ -133,6 +157,12 @@ def test_a_tool_with_no_groups_gets_the_commands(tool, way, tmp_path, refusal):
     [
         ("test:i site:g n padj pval:p effect:e", "--group site --id test --p pval --sign effect"),
         ("site:g hazard_ratio:r P:p", "--group site --p P --ratio hazard_ratio"),
+        (
+            "site:g Coef.(Intercept):e Coef.a:z Coef.b:e P.value.(Intercept) P.value.b:p P.value.a F.p.value",
+            "--group site --p P.value.b --sign Coef.b",
+        ),
+        ("site:g Pvalue:p Pvalue_Burden BETA_Burden:e", "--group site --p Pvalue"),
+        ("site:g beta_men:e beta_women:z se_women", "--group site --estimate beta_women --se se_women"),
         ("site:g Estimate:e StdErr", "--group site --estimate Estimate --se StdErr"),
     ],
 )
@@ -140,6 +170,7 @@ def test_an_unknown_header_gets_a_command_and_no_guess(header, flags, tmp_path, 
     table_of(header).to_csv(tmp_path / "a.csv", index=False)
     message = refusal(tmp_path / "a.csv")
     assert message.endswith(f"gatepipe run {tmp_path}/a.csv {flags}")
+    assert ("other tests" in message) == any(word in header for word in ("F.p.value", "Burden"))
     assert max(map(len, message.splitlines()[:-1])) <= 100
 
 

@@ -2,10 +2,23 @@
 
 from dataclasses import dataclass, field
 
-_GENE = "gene_id|gene|genes|id|row.names|feature|name|symbol|X|Unnamed: 0|...1|V1"
+# Columns that hold a feature's id, and those that only describe it.
+_FEATURE_ID = "gene_id|gene|genes|id|row.names|row|feature|feature_id|entrez_id|entrez"
+DESCRIPTIONS = "ensembl_gene_id|ensembl|transcript_id|probe_id|name|symbol|gene_name|gene_symbol"
+_FEATURE = f"{_FEATURE_ID}|{DESCRIPTIONS}|X|Unnamed: 0|...1|V1"
+_EXON = "ExonID|transcript_id|feature_id|X|Unnamed: 0|...1"
+_EXONS_GENE = "GeneID|gene|EntrezID|Symbol|gene_name"
 # The other rows are covariates, or joint tests.
 _ADDITIVE: dict[str, tuple[str, ...]] = {"TEST": ("ADD", "DOM", "REC")}
 _BEST_ONLY = "holds only each feature's best or significant variants. Give the nominal pass, with every pair"
+_SELECTED = (
+    "holds only the pairs that passed its threshold on p, and no method keeps its FDR on those. If you "
+    "wrote every pair, with a pval_threshold of 1, name the columns with --group, --id and --p"
+)
+_S_VALUES = (
+    "holds s-values, which are already summed over a list, and no p-values. Give the table of results(), "
+    "or of lfcShrink() with svalue = FALSE and no lfcThreshold"
+)
 
 
 @dataclass(frozen=True)
@@ -17,7 +30,7 @@ class Layout:
     id: str = ""
     group: str = ""
     p: str = ""
-    neg_log10_p: str = ""
+    neg_log10_p: str = ""  # where there is no p
     sign: str = ""
     ratio: str = ""  # where there is no sign
     chrom: str = ""
@@ -26,8 +39,10 @@ class Layout:
     ungrouped: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()  # besides the effect and the position
     tells_apart: tuple[str, ...] = ()  # joined to ids that repeat
-    wald: str = ""  # a signed z, unless the tool was asked for another test
+    aids: dict[str, str] = field(default_factory=dict)  # further columns, by their role in own_tests.py
     row_names: bool = False  # R's row names are the ids
+    marks_with_one: bool = False  # it writes p = 1, with no effect or no se, where it made no test
+    note: str = ""
     refusal: str = ""
 
 
@@ -41,10 +56,49 @@ LAYOUTS = (
     Layout(
         "DESeq2",
         needs=("baseMean", "log2FoldChange", "pvalue"),
-        id=_GENE, row_names=True, p="pvalue", sign="log2FoldChange", wald="stat",
+        id=_FEATURE, row_names=True, p="pvalue", sign="log2FoldChange",
+        aids={"stat": "stat", "se": "lfcSE"}, marks_with_one=True,
     ),
-    Layout("edgeR", needs=("logCPM", "PValue"), id=_GENE, row_names=True, p="PValue", sign="logFC"),
-    Layout("limma", needs=("AveExpr", "P.Value"), id=_GENE, row_names=True, p="P.Value", sign="logFC"),
+    Layout("DESeq2", needs=("baseMean", "log2FoldChange", "svalue"), refusal=_S_VALUES),
+    Layout(
+        "edgeR",
+        needs=("logCPM", "PValue"),
+        id=_FEATURE, row_names=True, p="PValue", sign="logFC", marks_with_one=True,
+    ),
+    Layout(
+        "limma",
+        needs=("AveExpr|F.p.value", "P.Value"),
+        id=f"{_FEATURE}|Genes.GeneID|Genes.ID", row_names=True, p="P.Value", sign="logFC|Coef",
+    ),
+    Layout(
+        "edgeR",
+        needs=("logFC", "exon.F|exon.LR", "P.Value"),
+        id=_EXON, group=_EXONS_GENE, p="P.Value", sign="logFC", keep=("Chr", "Start"),
+    ),
+    Layout(
+        "limma",
+        needs=("logFC", "t", "P.Value", "FDR"),
+        id=_EXON, group=_EXONS_GENE, p="P.Value", sign="logFC", keep=("Chr", "Start"),
+    ),
+    Layout("edgeR", needs=("NExons", "gene.F|gene.LR", "P.Value"), id=_FEATURE, p="P.Value"),
+    Layout("limma", needs=("NExons", "P.Value", "FDR"), id=_FEATURE, p="P.Value"),
+    Layout(
+        "scanpy",
+        needs=("names", "scores", "pvals", "pvals_adj|logfoldchanges"),
+        id="names", tells_apart=("group",), group="group", p="pvals", sign="scores",
+        aids={"stat": "scores", "effect": "logfoldchanges"}, keep=("logfoldchanges",), marks_with_one=True,
+    ),
+    Layout(
+        "MSstats",
+        needs=("Protein", "Label", "log2FC|log10FC", "pvalue"),
+        id="Protein", tells_apart=("Label",), group="GlobalProtein|Protein", p="pvalue",
+        sign="log2FC|log10FC", where={"issue": ("NA", "")}, aids={"se": "SE"}, marks_with_one=True,
+    ),
+    Layout(
+        "DRIMSeq",
+        needs=("gene_id", "snp_id", "lr", "pvalue"),
+        id="snp_id", tells_apart=("feature_id",), group="gene_id", p="pvalue",
+    ),
     Layout(
         "DRIMSeq",
         needs=("gene_id", "feature_id", "lr", "pvalue"),
@@ -75,10 +129,17 @@ LAYOUTS = (
         id="sgrna", group="Gene", p="p.twosided", sign="LFC|high_in_treatment",
     ),
     Layout(
+        "MAGeCK",
+        needs=("id", "neg.p.value", "pos.p.value"),
+        id="id", p="pos.p.value", aids={"p_down": "neg.p.value", "effect": "pos.lfc|lfc"},
+        keep=("pos.lfc|lfc",),
+    ),
+    Layout(
         "MaAsLin 3",
         needs=("feature", "metadata", "pval_individual"),
         id="name|metadata", tells_apart=("value", "model"), group="feature",
         p="pval_individual", sign="coef", where={"error": ("NA", "")},
+        aids={"null": "null_hypothesis", "se": "stderr", "term": "name", "model": "model"},
     ),
     Layout(
         "MaAsLin 2",
@@ -94,22 +155,36 @@ LAYOUTS = (
         "PLINK 2",
         needs=("ID", "OBS_CT", "P|NEG_LOG10_P|LOG10_P"),
         id="ID", chrom="CHROM", pos="POS", p="P", neg_log10_p="NEG_LOG10_P|LOG10_P",
-        sign="BETA", ratio="OR", where=_ADDITIVE,
+        sign="BETA", ratio="OR", where=_ADDITIVE, tells_apart=("A1",),
     ),
     Layout(
         "BOLT-LMM",
         needs=("SNP", "P_BOLT_LMM|P_BOLT_LMM_INF"),
         id="SNP", chrom="CHR", pos="BP", p="P_BOLT_LMM|P_BOLT_LMM_INF", sign="BETA",
+        aids={"se": "SE"}, marks_with_one=True,
     ),
     Layout(
         "PLINK 1.9",
-        needs=("CHR", "SNP", "BP", "P", "NMISS|F_A|C_A|FRQ|FRQ_A"),
+        needs=("CHR", "SNP", "BP", "P", "NMISS|F_A|C_A|FRQ|FRQ_A|MAF"),
         id="SNP", chrom="CHR", pos="BP", p="P", sign="BETA", ratio="OR", where=_ADDITIVE,
     ),
     Layout(
         "SAIGE",
+        needs=("CHR", "POS", "Tstat", "p.value_c|p.value_cond"),
+        id="MarkerID|SNPID|rsid", chrom="CHR", pos="POS", p="p.value_c|p.value_cond",
+        sign="BETA_c|BETA_cond|Tstat_c|Tstat_cond", marks_with_one=True,
+        note="This is the conditional test.",
+    ),
+    Layout(
+        "SAIGE",
         needs=("CHR", "POS", "Tstat", "p.value"),
-        id="MarkerID|SNPID|rsid", chrom="CHR", pos="POS", p="p.value", sign="BETA",
+        id="MarkerID|SNPID|rsid", chrom="CHR", pos="POS", p="p.value", sign="BETA", marks_with_one=True,
+    ),
+    Layout(
+        "METAL",
+        needs=("MarkerName", "Effect|Zscore", "P-value|log(P)", "Direction"),
+        id="MarkerName", chrom="Chromosome", pos="Position", p="P-value", neg_log10_p="log(P)",
+        sign="Effect|Zscore", aids={"stat": "Zscore"},
     ),
     Layout(
         "GWAS-SSF",
@@ -118,6 +193,15 @@ LAYOUTS = (
         p="p_value", neg_log10_p="neg_log_10_p_value", sign="beta", ratio="odds_ratio|hazard_ratio",
     ),
     Layout("FastQTL or tensorQTL", needs=("pval_nominal", "pval_beta|pval_perm"), refusal=_BEST_ONLY),
+    Layout("tensorQTL", needs=("variant_id", "tests_emt|pval_emt"), refusal=_BEST_ONLY),
+    Layout(
+        "tensorQTL",
+        needs=("phenotype_id", "variant_id", "pval_gi", "b_gi"),
+        id="variant_id", group="phenotype_id", p="pval_gi", sign="b_gi",
+        keep=("start_distance|tss_distance",), note="This is the test of the interaction.",
+    ),
+    Layout("tensorQTL", needs=("phenotype_id", "variant_id", "pval_g", "pval_gi"), refusal=_SELECTED),
+    Layout("tensorQTL", needs=("phenotype_id", "variant_id", "pval", "b|maf|af"), refusal=_SELECTED),
     Layout(
         "tensorQTL",
         needs=("phenotype_id", "variant_id", "pval_nominal"),

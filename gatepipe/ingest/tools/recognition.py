@@ -1,8 +1,8 @@
 """From a header and what the user said, to the columns to read."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
@@ -13,19 +13,27 @@ from gatepipe.model.messages import InputError
 
 FILE = "file"
 _ALWAYS_KEPT = ("estimate", "ratio", "se", "lower", "upper")
+# Roles of which a layout fills one, with the first of its columns that holds anything.
+RIVALS = (("id",), ("p", "neg_log10_p"), ("sign", "ratio"))
 
 
 @dataclass(frozen=True)
 class Chosen(Columns):
     """The user's columns, with what a header adds to them."""
 
-    tool: str | None = None
+    layout: Layout | None = None
     tells_apart: tuple[str, ...] = ()
-    wald: str | None = None
+    aids: dict[str, str] = field(default_factory=dict)
+    spares: tuple[tuple[str, str], ...] = ()  # a role and a column for it, should the chosen one be empty
     row_names_first: bool = False
+    own_groups: bool = False  # the groups are the tool's
     groups_are_ids: bool = False
     levels: tuple[str, ...] = ()  # the columns of z in a wide table
     adds_file: bool = False  # whether the column FILE is to be added, and not read
+
+    @property
+    def tool(self) -> str | None:
+        return self.layout.tool if self.layout else None
 
     @property
     def group_names(self) -> tuple[str, ...]:
@@ -39,7 +47,8 @@ class Chosen(Columns):
 
     @cached_property
     def wanted(self) -> dict[str, str]:
-        named = dict.fromkeys([*self.tells_apart, *filter(None, [self.wald])], "id") | super().wanted
+        further = [*self.tells_apart, *self.aids.values(), *(name for _, name in self.spares)]
+        named = dict.fromkeys(further, "id") | super().wanted
         named = {name: role for name, role in named.items() if not (self.adds_file and name == FILE)}
         return named | dict.fromkeys(self.levels, "wide")
 
@@ -104,10 +113,12 @@ def _keys(pattern: str) -> set[str]:
 def _from_layout(layout: Layout, names: Sequence[str], given: Columns) -> dict[str, Any]:
     if layout.refusal:
         raise InputError(f"This file from {layout.tool} {layout.refusal}.")
-    found = {role: _find(getattr(layout, role), names) for role in ("id", "group", "chrom", "pos", "wald")}
-    for first, second in (("p", "neg_log10_p"), ("sign", "ratio")):
-        found[first] = _find(getattr(layout, first), names)
-        found[second] = None if found[first] else _find(getattr(layout, second), names)
+    found = {role: _find(getattr(layout, role), names) for role in ("group", "chrom", "pos")}
+    spares = []
+    for roles in RIVALS:
+        offered = [(role, name) for role in roles for name in _find_all(getattr(layout, role), names)]
+        found |= dict.fromkeys(roles) | dict(offered[:1])
+        spares += [] if getattr(given, roles[0]) else offered[1:]
     if given.makes_groups:
         found["group"] = None
     values: dict[str, Any] = {role: getattr(given, role, None) or name for role, name in found.items()}
@@ -119,7 +130,10 @@ def _from_layout(layout: Layout, names: Sequence[str], given: Columns) -> dict[s
     where = {name: where[name] for name in where if fold(name) not in map(fold, given.conditions)}
     return values | {
         "id": values["id"] or (place if all(place) else None),
-        "tool": layout.tool,
+        "layout": layout,
+        "aids": {role: name for role, pattern in layout.aids.items() if (name := _find(pattern, names))},
+        "spares": tuple(spares),
+        "own_groups": bool(found["group"]) and not given.has_groups,
         "keep": list({fold(name): name for name in [*kept, *given.keep_names] if name}.values()) or None,
         "where": where | given.conditions or None,
         "ungrouped": [*layout.ungrouped, *given.ungrouped_labels] or None,
@@ -128,14 +142,21 @@ def _from_layout(layout: Layout, names: Sequence[str], given: Columns) -> dict[s
     }
 
 
+def is_named(name: str, pattern: str) -> bool:
+    return _key(name) in _keys(pattern)
+
+
 def _find(pattern: str, names: Sequence[str]) -> str | None:
+    return next(_find_all(pattern, names), None)
+
+
+def _find_all(pattern: str, names: Sequence[str]) -> Iterator[str]:
     for wanted in filter(None, pattern.split("|")):
         if wanted.endswith("*"):
             matches = [name for name in names if _key(name).startswith(_key(wanted))]
-            return matches[0] if len(matches) == 1 else None
-        if matches := [name for name in names if _key(name) == _key(wanted)]:
-            return wanted if wanted in matches else matches[0]
-    return None
+            yield from matches if len(matches) == 1 else ()
+        elif matches := [name for name in names if _key(name) == _key(wanted)]:
+            yield wanted if wanted in matches else matches[0]
 
 
 @lru_cache(maxsize=10_000)

@@ -1,16 +1,18 @@
 """A command for a table of no known layout, from its columns' names and values."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow.compute as pc
 
+from gatepipe.ingest.files.header import fold
 from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.labels import as_text
 from gatepipe.ingest.number_columns import NumberColumns
 from gatepipe.model.messages import InputError
 
-ADJUSTED = r"adj|fdr|^q($|[\W_]?val)|bonf|holm|fwer|corrected|^bh$"
+ADJUSTED = r"adj|fdr|^q($|[\W_]?val)|bonf|holm|fwer|corrected|^bh$|^s[\W_]?val|lfsr"
 RATIO = r"^(or|hr|rr|irr|fc)$|^(?!.*(log|ln))(.*ratio|.*odds|.*fold[\W_]?change)"
 _NAMES = {
     "z": r"^z([\W_]?(score|stat|val).*)?$",
@@ -18,11 +20,19 @@ _NAMES = {
     "p": r"^p$|^p[\W_]|[\W_]p$|p[\W_]?val|^pr\(",
     "t": r"^t([\W_]?(stat|val).*)?$",
     "df": r"^(df|dof|degrees.*)$",
-    "estimate": r"beta|effect|estimate|coef|slope|lfc|log.*(fc|fold|or|ratio)|diff|^b$",
-    "se": r"(^|[\W_])se$|std[\W_]*err|standard[\W_]?error",
+    "estimate": r"beta|effect|estimate|coef|slope|lfc|log.*(fc|fold|or|ratio)|diff|^b($|_)",
+    "se": r"(^|[\W_])se($|[\W_])|std[\W_]*err|standard[\W_]?error",
     "ratio": RATIO,
 }
-_ONE_SIDED = r"low|high|less|greater|one[\W_]?(sided|tail)"
+_ONE_SIDED = r"low|high|less|greater|one[\W_]?(sided|tail)|^(neg|pos)[\W_]p"
+_A_TEST = r"^p$|^p[._](?!\d)|[._]p$|p[\W_]?val|log[\W_]?(10)?[\W_]?(het)?p$"
+# What is left of a name without these words says which of a table's tests it belongs to.
+_ROLE_WORDS = (
+    r"neg|minus|log(10|2)?|p[\W_]?val(ue)?s?|beta|effect|size|estimate|coef(ficient)?|slope|l?fc|fold|change|"
+    r"diff(erence)?|st(an)?d(ard)?[\W_]*err(or)?|odds|hazard|ratio|stat(istic)?|score|value|"
+    r"(?<![a-z])(p|b|t|z|se|df|or|hr)(?![a-z])"
+)
+_FORMS = (("z",), ("p",), ("neg_log10_p",), ("t", "df"), ("estimate", "se"), ("ratio", "se"))
 _GROUP = r"group|gene|region|cluster|famil|pathway|district|block|categor|protein|phe|trait|set"
 
 
@@ -65,10 +75,37 @@ def _statistic(numbers: dict[str, np.ndarray]) -> dict[str, str]:
             in_range and re.search(_NAMES[role], lower) and not re.search(f"{ADJUSTED}|{_ONE_SIDED}", lower)
         )
 
-    found = {role: name for role in _NAMES for name in reversed(numbers) if fits(role, name)}
-    direction = {"sign": found["estimate"]} if "estimate" in found else {}
-    direction = direction or {role: found[role] for role in ["ratio"] if role in found}
-    for roles in (("z",), ("p",), ("neg_log10_p",), ("t", "df"), ("estimate", "se"), ("ratio", "se")):
-        if found.keys() >= set(roles):
-            return {role: found[role] for role in roles} | (direction if roles[0].endswith("p") else {})
+    found = {role: [name for name in numbers if fits(role, name)] for role in _NAMES}
+    for role, *needed in _FORMS:
+        for name in sorted(found[role], key=lambda name: "intercept" in name.lower()):
+            partners = {each: _partner(name, found[role], found[each]) for each in needed}
+            if not all(partners.values()):
+                continue
+            if role.endswith("p"):
+                sign, ratio = (_partner(name, found[role], found[each]) for each in ("estimate", "ratio"))
+                partners = {"sign": sign} if sign else {"ratio": ratio}
+            return {role: name} | {each: partner for each, partner in partners.items() if partner}
     return {}
+
+
+def _partner(name: str, rivals: list[str], candidates: list[str]) -> str | None:
+    """The column that belongs to the same test, as Coef.B does with P.value.B."""
+    same = [each for each in candidates if _test_of(each) == _test_of(name)]
+    others = [each for each in candidates if _test_of(each) not in map(_test_of, rivals)]
+    return same[0] if same else others[0] if len(others) == 1 == len(candidates) else None
+
+
+def _test_of(name: str) -> str:
+    return re.sub(r"[\W_]", "", re.sub(_ROLE_WORDS, "", name.lower()))
+
+
+def other_tests(header: Sequence[str], used: Iterable[str]) -> list[str]:
+    """The columns of raw p-values besides those used."""
+    taken, names = set(map(fold, used)), dict.fromkeys(cell.strip() for cell in header)
+    return [
+        name
+        for name in names
+        if fold(name) not in taken
+        and re.search(_A_TEST, name.lower())
+        and not re.search(ADJUSTED, name.lower())
+    ]
