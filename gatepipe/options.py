@@ -90,6 +90,9 @@ SIDE_FILE = Kind("FILE", "a file's path", _is_path)
 # In Python, it may also be a DataFrame, a Series or a dict.
 SIDE_TABLE = replace(SIDE_FILE, accepts=lambda value: _is_path(value) or hasattr(value, "items"))
 SWITCH = Kind("", "true or false", lambda value: isinstance(value, bool), ("boolean",))
+# These name columns of the sample sheet, and not of the source.
+_CONTRASTS = Kind("COL:B:A", "like COLUMN:B:A, or a list of those", _are_names, _SEVERAL)
+_TERMS = replace(COLUMNS, placeholder="COL[:number|:category]")
 _LABELS = Kind("LABEL", "a label or a list of them", _are_labels, _SEVERAL)
 _CONDITIONS = Kind("COL=VALUE", "like COLUMN=VALUE", _are_conditions, (*_SEVERAL, "object"))
 _DEGREES = Kind("COL|N", "a column name or a number above 0", _is_degrees, ("string", "number"))
@@ -162,6 +165,16 @@ class ContextOptions:
 
 
 @dataclass(frozen=True)
+class MatrixOptions:
+    """FILE may be a matrix of log-scale values, with a column for each sample. Groups may be left out."""
+
+    samples: Any = _option(SIDE_TABLE, "a sheet whose first column names the samples", needs=("contrast",))
+    contrast: Names = _option(_CONTRASTS, "level B against A, or COL alone for a slope; may be repeated")
+    adjust: Names = _option(_TERMS, "a column of the sheet, such as batch; may be repeated", ("contrast",))
+    measurements: Any = _option(SIDE_TABLE, "the matrix, if FILE is another tool's results", ("contrast",))
+
+
+@dataclass(frozen=True)
 class FormatOptions:
     """Detected unless given."""
 
@@ -180,12 +193,13 @@ def options_of(*classes: type) -> dict[str, Option]:
 HEADINGS = {
     "columns": ColumnOptions,
     "groups": GroupOptions,
+    "a matrix": MatrixOptions,
     "what else is known": ContextOptions,
     "file format": FormatOptions,
 }
 # By their sections in a dataset's config.
 SECTIONS = {
-    "columns": options_of(ColumnOptions, GroupOptions, ContextOptions),
+    "columns": options_of(ColumnOptions, GroupOptions, MatrixOptions, ContextOptions),
     "file": options_of(FormatOptions),
 }
 OPTIONS = options_of(*HEADINGS.values())

@@ -23,6 +23,7 @@ from gatepipe.options import (
     File,
     FormatOptions,
     GroupOptions,
+    MatrixOptions,
     as_list,
     flag,
 )
@@ -48,7 +49,7 @@ def option(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Columns(ContextOptions, GroupOptions, ColumnOptions):
+class Columns(ContextOptions, MatrixOptions, GroupOptions, ColumnOptions):
     """The columns that hold the groups, the ids and one form of test statistic."""
 
     groups_optional: bool | None = None  # for a reading that leaves out the option that makes them so
@@ -67,12 +68,22 @@ class Columns(ContextOptions, GroupOptions, ColumnOptions):
     @property
     def without_annotations(self) -> Self:
         """Just the options that can change a z or a group, and so the fit."""
-        return self if self.wide else replace(self, keep=None, covariate=None)
+        tests = self if self.measurements is None else self.without_design
+        return tests if self.wide else replace(tests, keep=None, covariate=None)
+
+    @property
+    def without_design(self) -> Self:
+        return replace(self, samples=None, contrast=None, adjust=None, measurements=None)
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether the source holds measurements, and not tests."""
+        return self.contrast is not None and self.measurements is None
 
     @property
     def may_lack_groups(self) -> bool:
         """Whether there is something else to learn from. Each id is then a group, if there are no others."""
-        return any((self.groups_optional, self.covariate, self.across, self.wide))
+        return any((self.groups_optional, self.covariate, self.across, self.wide, self.contrast))
 
     @property
     def covariate_names(self) -> tuple[str, ...]:
@@ -178,6 +189,15 @@ class Columns(ContextOptions, GroupOptions, ColumnOptions):
             raise InputError(f"With a map, {option('group')} names one column of the map. Give it once.")
         if self.wide and "all" in self.keep_names:
             raise InputError(f"With {option('wide')}, keeping all columns leaves no z. Name those to keep.")
+        if self.is_matrix and (named := sorted(given & {*STATISTICS, "ratio", "wide"})):
+            raise InputError(
+                f"With {option('contrast')} the source is a matrix, which has no `{named[0]}`. If it is "
+                f"another tool's results, give the matrix as {option('measurements')}."
+            )
+        if self.is_matrix and self.across and len(_as_names(self.contrast)) > 1:
+            raise InputError(
+                f"Several contrasts are the second classification. Leave {option('across')} out."
+            )
         partners = [(role, OPTIONS[role].needs) for role in _given(self)] + [("lower", ("estimate", "ratio"))]
         for role, needed in partners:
             if role in given and needed and given.isdisjoint(needed):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -18,9 +17,10 @@ import pandas as pd
 import pyarrow as pa
 
 from gatepipe.ingest.columns import Columns, FileOptions, option
-from gatepipe.ingest.files.header import Chooser, MissingColumnError
+from gatepipe.ingest.files.header import MissingColumnError
 from gatepipe.ingest.files.table import Table, listed
-from gatepipe.ingest.files.tables import frame_table, joined, read_table
+from gatepipe.ingest.files.tables import joined
+from gatepipe.ingest.loading import Source, blaming, load
 from gatepipe.ingest.tools.recognition import FILE, Chosen, chooser
 from gatepipe.ingest.tools.suggestion import other_tests, suggested_flags
 from gatepipe.model.messages import InputError
@@ -59,6 +59,10 @@ def read(
     group_map: File | pd.DataFrame | pd.Series | Mapping[Any, Any] | None = None,
     ungrouped: Names = None,
     keep: Names = None,
+    samples: File | pd.DataFrame | None = None,
+    contrast: Names = None,
+    adjust: Names = None,
+    measurements: File | pd.DataFrame | None = None,
     covariate: Names = None,
     across: str | None = None,
     wide: bool | None = None,
@@ -68,14 +72,14 @@ def read(
     decimal: str | None = None,
     r_object: str | None = None,
 ) -> Dataset:
-    """Read a table of tests from a file, from several files, or from a DataFrame.
+    """Read a table of tests, or a matrix to test, from a file, from several files, or from a DataFrame.
 
     With no statistic named, the columns are "group" and "z", or those of a known tool such as DESeq2.
 
     Parameters
     ----------
     path : path, list of paths, or DataFrame
-        Text (also compressed), a workbook, Parquet, RData or RDS.
+        Text (also compressed), a workbook, Parquet, RData or RDS. A matrix may also be AnnData (.h5ad).
     group, id : str or list of str
         The columns that name each row's group, and the row itself. `group="id"` makes each id a group,
         even if the ids are row names.
@@ -105,6 +109,17 @@ def read(
         Labels that mean no group. Each such row is a group of one.
     keep : str or list of str
         Columns to carry into the results, or "all". An estimate and its standard error always are.
+    samples : path or DataFrame
+        A sample sheet. Its first column, or its index, names the columns of a matrix of log-scale values,
+        which is `path` unless `measurements` is given. Groups may then be left out.
+    contrast : str or list of str
+        "COLUMN:B:A" tests level B against level A of a column of the sheet, and "COLUMN" its slope, by a
+        moderated t. Several contrasts are the levels of `across`.
+    adjust : str or list of str
+        Columns of the sheet to adjust for. Text and repeated whole numbers are categories, unless you
+        write "COLUMN:number"; "COLUMN:category" does the reverse.
+    measurements : path or DataFrame
+        The matrix behind the tests in `path`, matched by id. It measures the noise that they share.
     covariate : str or list of str
         Columns with what else is known of each test, such as its read depth: numbers or categories, which
         may be missing. They must not be made from the test itself. Groups may then be left out.
@@ -143,6 +158,18 @@ def read(
 def read_source(
     path: File | Sequence[File] | pd.DataFrame, columns: Columns, options: FileOptions
 ) -> Dataset:
+    if columns.contrast is None:
+        return _read_tests(path, columns, options)
+    from gatepipe.ingest.experiment import read_experiment, with_measurements
+
+    if columns.is_matrix:
+        return read_experiment(_one_matrix(path), columns, options)
+    return with_measurements(_read_tests(path, columns, options), columns, options)
+
+
+def _read_tests(
+    path: File | Sequence[File] | pd.DataFrame, columns: Columns, options: FileOptions
+) -> Dataset:
     # SciPy is slow to import, and `check_columns` can do without it.
     from gatepipe.ingest.interpretation import interpret
 
@@ -156,14 +183,28 @@ def read_source(
     if len(files) > 1:
         tables = list(map(_with_file, tables, _file_labels(files)))
     table = tables[0] if len(files) == 1 else joined(tables, list(map(str, files)))
-    with _blaming(files[0] if len(files) == 1 else None):
+    with blaming(files[0] if len(files) == 1 else None):
         return interpret(table, options, None, partial(_every_column, files[0], table.header, options))
 
 
 def check_columns(files: Sequence[File], columns: Columns, options: FileOptions) -> None:
     """Raise what `read` would of the headers, from the start of each file alone."""
-    for file in _as_files(files):
+    for file in [] if columns.is_matrix else _as_files(files):
         _table(file, columns, options, len(files) > 1, start_only=True)
+    if columns.contrast is not None:
+        from gatepipe.ingest.experiment import check_experiment
+
+        check_experiment(_one_matrix(files) if columns.is_matrix else columns.measurements, columns, options)
+
+
+def _one_matrix(path: Any) -> Source:
+    first, *others = [path] if isinstance(path, pd.DataFrame) else _as_files(path)
+    if others:
+        raise InputError(
+            f"A matrix must be one file. Give its sample sheet as {option('samples')}; or, if these are "
+            f"another tool's results, give their matrix as {option('measurements')}."
+        )
+    return first
 
 
 def _file_labels(files: list[File]) -> list[str]:
@@ -194,51 +235,31 @@ def _as_files(path: Any) -> list[File]:
     return files
 
 
-@contextmanager
-def _blaming(file: File | None) -> Iterator[None]:
-    prefix = "" if file is None else f"{file}: "
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{prefix}{error}") from error.__cause__
-    except OSError as error:
-        raise InputError(
-            f"{prefix}The file cannot be read ({error.strerror or error}). Check its path and permissions."
-        ) from error
-
-
 def _table(
-    source: File | pd.DataFrame,
+    source: Source,
     columns: Columns,
     options: FileOptions,
     several: bool = False,
     start_only: bool = False,
 ) -> Table:
-    with _blaming(None if isinstance(source, pd.DataFrame) else source):
+    with blaming(source):
         try:
-            return _load(source, chooser(columns, several), options, start_only)
+            return load(source, chooser(columns, several), options, start_only=start_only)
         except MissingColumnError as error:
             raise InputError(_advice(error, source, columns, options)) from None
 
 
-def _load(source: File | pd.DataFrame, choose: Chooser, options: FileOptions, start_only: bool) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return frame_table(source, choose)
-    path = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
-    return read_table(path, choose, options, start_only=start_only)
-
-
-def _every_column(source: File | pd.DataFrame, header: Sequence[str], options: FileOptions) -> Table | None:
+def _every_column(source: Source, header: Sequence[str], options: FileOptions) -> Table | None:
     names = [name.strip() for name in header if name.strip()]
     try:
-        return _load(source, lambda _: Columns(group=names[0], z=names[-1], keep=names), options, True)
+        return load(
+            source, lambda _: Columns(group=names[0], z=names[-1], keep=names), options, start_only=True
+        )
     except (InputError, IndexError):
         return None
 
 
-def _advice(
-    error: MissingColumnError, source: File | pd.DataFrame, columns: Columns, options: FileOptions
-) -> str:
+def _advice(error: MissingColumnError, source: Source, columns: Columns, options: FileOptions) -> str:
     chosen = cast(Chosen, chooser(columns)(error.header))
 
     def command(flags: Mapping[str, Any]) -> str:

@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, reading, refusals, rivals, sampler, workflow
+from tests.benchmarks import guard, matrix, reading, refusals, rivals, sampler, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
@@ -18,6 +18,7 @@ PARTS = {
     "plink-ten-million": lambda: reading.plink(10_000_000),
     "refusals": refusals.refusals,
     "side-files": refusals.side_files,
+    "matrix": lambda: matrix.matrix(500_000),
     "example": workflow.example,
     "first-run": workflow.first_run,
     "plan": workflow.plan,

@@ -1,0 +1,1 @@
+"""From measurements and a design to moderated t statistics and residuals."""
