@@ -45,25 +45,39 @@ def numbered_rows(table: Table, columns: Chosen) -> list[Notice]:
     return [Notice("row_numbers", message)]
 
 
+def check_ids_can_be_groups(ids: pa.ChunkedArray | None, columns: Chosen) -> None:
+    if not (columns.groups_are_ids and (columns.group or columns.across)):
+        return
+    if ids is None:
+        raise InputError(f"The table has no ids or row names to be its groups. Name {option('group')}.")
+    if columns.adds_file and not (columns.group or columns.id_names) and _are_row_numbers(ids):
+        raise InputError(
+            "The files' row names look like row numbers, which may not be the same rows in each. Name the "
+            f"column that tells the rows with {option('group')}, or write --group id if the numbers do."
+        )
+
+
 def told_apart(
     table: Table,
     columns: Chosen,
     ids: pa.ChunkedArray,
     groups: pa.ChunkedArray,
+    levels: pa.ChunkedArray | None,
     tested: np.ndarray,
     whole_start: Callable[[], Table | None],
 ) -> tuple[pa.ChunkedArray, list[Notice]]:
     """Ids that repeat within a group are lengthened if the tool's layout says how, and else warned of."""
-    repeated = repeated_ids(ids, groups, tested)
+    repeated = repeated_ids(ids, groups, tested, levels)
     names = columns.id_names
     for name in columns.tells_apart:
         if repeated.any():
             longer = _joined(table, (*names, name))
-            if (fewer := repeated_ids(longer, groups, tested)).sum() < repeated.sum():
+            if (fewer := repeated_ids(longer, groups, tested, levels)).sum() < repeated.sum():
                 ids, repeated, names = longer, fewer, (*names, name)
     if not repeated.any():
         return ids, []
     first = int(repeated.argmax())
+    groups = groups if levels is None else join_labels([groups, levels.fill_null("")])
     remedy = f"Remove the copies, or set {option('id')} to columns that tell the rows apart."
     if found := _telling_column(whole_start(), ids, groups, tested):
         remedy = (

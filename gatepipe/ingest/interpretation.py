@@ -17,9 +17,9 @@ from gatepipe.ingest.covariates import covariate_columns
 from gatepipe.ingest.dataset import Dataset, check_controls
 from gatepipe.ingest.files.table import Table, listed
 from gatepipe.ingest.grouping import Grouping, find_groups
-from gatepipe.ingest.identifiers import numbered_rows, row_ids, told_apart
+from gatepipe.ingest.identifiers import check_ids_can_be_groups, numbered_rows, row_ids, told_apart
 from gatepipe.ingest.kept import kept_columns
-from gatepipe.ingest.labels import as_text, control_marks, is_in, join_labels
+from gatepipe.ingest.labels import as_text, control_marks, is_in
 from gatepipe.ingest.number_columns import NumberColumns, blanked
 from gatepipe.ingest.tools.empty_columns import without_empty_columns
 from gatepipe.ingest.tools.recognition import FILE, Chosen
@@ -45,16 +45,14 @@ def interpret(
     given_ids = row_ids(table, columns)
     if given_ids is None and columns.group_map is not None:
         raise InputError(f"A map gives the group of each id, but the table has none. Name {option('id')}.")
-    if given_ids is None and columns.groups_are_ids and (columns.group or columns.across):
-        raise InputError(f"The table has no ids or row names to be its groups. Name {option('group')}.")
+    check_ids_can_be_groups(given_ids, columns)
     ids = as_text(pa.chunked_array([np.arange(1, len(table) + 1)]), "ids") if given_ids is None else given_ids
     across = as_text(table.columns[columns.across], columns.across) if columns.across else None
     grouping = find_groups(table, ids, tested, options.decimal)
     notices = [*table.notices, *statistics.notices, *grouping.notices]
     if given_ids is not None:
         rows = ids if columns.groups_are_ids else grouping.labels
-        cells = rows if across is None else join_labels([rows, across])
-        ids, repeats = told_apart(table, columns, ids, cells, tested & ~grouping.alone, whole_start)
+        ids, repeats = told_apart(table, columns, ids, rows, across, tested & ~grouping.alone, whole_start)
         notices += [*repeats, *numbered_rows(table, columns)]
     kept = kept_columns(table, options.decimal)
     chosen_rows = blanked(table, columns.number_names.values(), selected)

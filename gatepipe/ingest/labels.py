@@ -73,8 +73,10 @@ def control_marks(table: Table, name: str) -> np.ndarray:
     return yes
 
 
-def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray, among: np.ndarray) -> np.ndarray:
-    """Mark each of these rows whose id has already appeared in its group."""
+def repeated_ids(
+    ids: pa.ChunkedArray, groups: pa.ChunkedArray, among: np.ndarray, levels: pa.ChunkedArray | None = None
+) -> np.ndarray:
+    """Mark each of these rows whose id has already appeared in its group, at its level of `across`."""
     rows = np.flatnonzero(among & ids.is_valid().to_numpy() & groups.is_valid().to_numpy())
     if not len(rows):
         return np.zeros(len(ids), dtype=bool)
@@ -82,6 +84,9 @@ def repeated_ids(ids: pa.ChunkedArray, groups: pa.ChunkedArray, among: np.ndarra
         _codes(each if len(rows) == len(ids) else each.take(rows)) for each in (ids, groups)
     )
     pairs = group_codes.astype(np.int64) << 32 | id_codes
+    if levels is not None:
+        level_codes = _codes(levels.take(rows).fill_null(""))
+        pairs = _codes(pa.chunked_array([pairs])).astype(np.int64) | level_codes.astype(np.int64) << 32
     order = np.argsort(pairs, kind="stable")
     repeated = np.zeros(len(ids), dtype=bool)
     repeated[rows[order[1:][np.diff(pairs[order]) == 0]]] = True

@@ -278,6 +278,8 @@ def _advice(error: MissingColumnError, source: Source, columns: Columns, options
         )
     if columns.across == FILE and "across" in error.roles:
         return f"{error}\nTo compare files, name them all: gatepipe run FIRST SECOND --across {FILE}"
+    if columns.group and "group" in error.roles and "" in error.header[:1]:
+        return f"{error}\nFor the row names, write --group id."
     given = {role: value for role, value in (vars(columns) | vars(options)).items() if _can_be_typed(value)}
     if chosen.tool and error.roles == ["group"] and not columns.has_groups:
         ways = (

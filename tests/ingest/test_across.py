@@ -110,9 +110,17 @@ def test_a_file_whose_ids_are_of_another_kind_is_named(saved):
         read([saved(as_from_r(table), f"{name}.csv") for name, table in tables.items()], across="file")
 
 
-def test_files_without_ids_are_not_matched_by_position(saved):
-    with pytest.raises(InputError, match="no ids or row names"):
-        read([saved("z\n1\n2\n", f"{name}.csv") for name in "ab"], across="file")
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("z\n1\n2\n", {}, "no ids or row names"),
+        (",name,z\n1,x,1\n2,y,2\n", {}, "look like row numbers"),
+        (",z,p\nx,1,1\ny,2,1\n", {"group": "gene"}, "For the row names, write --group id"),
+    ],
+)
+def test_files_are_not_matched_by_position(text, options, message, saved):
+    with pytest.raises(InputError, match=message):
+        read([saved(text, f"{name}.csv") for name in "ab"], across="file", **options)
 
 
 def test_rows_selected_for_their_largest_z_are_warned_of_and_many_effects_are_not():

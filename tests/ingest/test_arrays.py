@@ -92,3 +92,9 @@ def test_what_was_read_takes_residuals_by_label(table):
     np.testing.assert_array_equal(dataset.residuals, RESIDUALS.loc[SORTED.index])
     with pytest.raises(gp.InputError, match="Leave out residuals"):
         as_dataset(dataset, residuals=RESIDUALS)
+
+
+@pytest.mark.parametrize("form", [pd.Series.copy, pd.Series.to_dict, pd.Series.to_frame])
+def test_a_map_may_be_held_in_python(form):
+    dataset = gp.read(SORTED[["z"]], group_map=form(GENES["groups"]))
+    assert dataset.groups.tolist() == SORTED["groups"].astype(str).tolist()
