@@ -17,12 +17,14 @@ from gatepipe.linear.design import Contrast, Design, make_design
 from gatepipe.model.messages import InputError, Notice
 from gatepipe.options import as_list
 
+_USUAL_NAMES = ("sample", "sampleid", "samplename")  # Such a column may name the samples from any place.
+
 
 @dataclass(frozen=True)
 class SampleSheet:
     """Of the samples that are analysed, in the sheet's order."""
 
-    # Their names. There are two lists where R's row names may be mere numbers, the likelier first.
+    # Their names. There is a list for each column that may hold them, the likeliest first.
     namings: list[list[str]]
     other_columns: dict[str, list[str]]
     left_out: list[str]
@@ -93,15 +95,16 @@ def _sheet_table(source: Source, terms: list[str]) -> Table:
 
 def _namings(table: Table, variables: list[str]) -> list[list[str]]:
     """The first column names the samples. It may be R's row names or pandas's index, or follow them."""
-    first = next(cell.strip() for cell in table.header if cell.strip())
-    namings = [] if fold(first) in map(fold, variables) else [_text(table.columns[first], first)]
+    first = next(iter(table.columns))
+    likely = [name for name in table.columns if name == first or fold(name) in _USUAL_NAMES]
+    namings = [_text(table.columns[name], name) for name in likely if fold(name) not in map(fold, variables)]
     row_names = [] if table.row_names is None else _text(table.row_names, "row names")
     if any(row_names) and not all(map(str.isdecimal, row_names)):
         namings.insert(0, row_names)
     elif any(row_names):
         # Row numbers must not stand in for names that are there: that would match by position.
         counts_rows = max(map(int, row_names)) <= len(row_names)
-        if not (counts_rows and namings and _flaw(table, namings[0]) is None):
+        if not (counts_rows and any(_flaw(table, names) is None for names in namings)):
             namings.append(row_names)
     if not namings:
         raise InputError(f"The first column must name the samples, but it is {first!r}. Put the names first.")

@@ -85,6 +85,7 @@ def test_files_read_the_same_however_they_were_saved(read, matrix, sheet, monkey
     for saved in (
         sheet.to_csv(),
         by_name.to_csv(),
+        sheet[["batch", "arm", "sample"]],
         by_name[["arm"]].to_csv(sep=" ", index_label=False, quoting=2),
         "\ufeffSamples by arm\n" + sheet.to_csv(sep=";", index=False) + ";;\n",
     ):
