@@ -17,6 +17,8 @@ _ROWS_PER_THREAD = 100_000
 _MOST_THREADS = 4
 _START_MINUTES = 5  # imports from a network disk, and compiling the sampler
 _UNSEEN_ROWS = 100_000
+_UNSEEN_SAMPLES = 100
+_MOST_SAMPLES = 1000  # A workbook's rows are much overestimated, and a job that lacks memory is tried again.
 _estimated_rows = cache(estimated_rows)
 
 
@@ -48,6 +50,8 @@ _COSTS = {
 _OTHER = Cost(1000, 0, 0)
 _SECONDS_PER_SWEEP = 0.1  # of a million rows, with four components
 _USUAL_THIN = 2  # of chains that choose their length, whose sweeps take a tenth of that time
+_HOLD_A_MATRIX = ("ingest", "guard")
+_MB_PER_SAMPLE = 25  # for each million rows: the values as read, as an array, and their residuals
 _MB_PER_BATCH = 2  # of the study's rows, while they are summarised
 
 
@@ -58,7 +62,17 @@ def threads_for(rows: int) -> int:
 def memory_mb(settings: Settings, step: str, rows: int) -> int:
     cost = _COSTS.get(step, _OTHER)
     batches = len(settings.study_batches) if step == "study_summary" else 0
-    return math.ceil(cost.base_mb + cost.mb * rows / 1e6 + _MB_PER_BATCH * batches)
+    samples = max(map(_samples_of, settings.datasets.values()), default=0) if step in _HOLD_A_MATRIX else 0
+    per_million = cost.mb + _MB_PER_SAMPLE * samples
+    return math.ceil(cost.base_mb + per_million * rows / 1e6 + _MB_PER_BATCH * batches)
+
+
+def _samples_of(dataset: Any) -> int:
+    sheet = dataset.columns.samples
+    with suppress(InputError, OSError):
+        if sheet is not None:
+            return min(_estimated_rows(Path(sheet)), _MOST_SAMPLES)
+    return 0 if dataset.columns.contrast is None else _UNSEEN_SAMPLES
 
 
 def minutes(settings: Settings, step: str, wildcards: Any, rows: int) -> int:

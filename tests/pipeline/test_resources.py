@@ -22,6 +22,17 @@ def test_requests_grow_with_the_data_within_the_stated_limits(step):
     assert small <= million < ten_million
 
 
+def test_a_matrix_asks_for_memory_by_its_samples(tmp_path):
+    (tmp_path / "samples.csv").write_text("sample,arm\n" + "s,a\n" * 100)
+    columns = {"samples": str(tmp_path / "samples.csv"), "contrast": "arm:b:a"}
+    settings = resolve({"datasets": [{"name": "a", "source": "matrix.csv", "columns": columns}]})
+
+    assert 2000 < resources.memory_mb(settings, "ingest", 500_000) < 3000
+    assert resources.memory_mb(settings, "gate1", 500_000) == resources.memory_mb(
+        resolve({}), "gate1", 500_000
+    )
+
+
 def test_only_large_data_gets_threads_and_long_chains_more_time():
     assert [resources.threads_for(rows) for rows in (4000, 200_000, 10**7)] == [1, 2, 4]
     usual, long = (resolve({"gibbs": gibbs}) for gibbs in ({}, {"thin": 100}))

@@ -115,6 +115,7 @@ def missing_column(header: Sequence[str], columns: Columns) -> MissingColumnErro
         roles.append(role)
         if role == "z" and columns.z is None:
             sentences.append("For another statistic, set `t` and `df`, `estimate` and `se`, or `p`.")
+            sentences.append("For a matrix with a column for each sample, set `samples` and `contrast`.")
     names = f"The columns found are {listed([cell.strip() for cell in header if cell.strip()])}."
     sentences += textwrap.wrap(names, 100, break_long_words=False, break_on_hyphens=False)
     if any(map(looks_numeric, header)):
