@@ -85,6 +85,8 @@ def _tests(dataset: Dataset, ids: pd.Series, places: np.ndarray) -> pd.DataFrame
 
 
 def _has_copies(dataset: Dataset, ids: pd.Series) -> bool:
+    if len(ids) <= 10 * _SAMPLE and ids.is_unique:
+        return False
     sample = ids.iloc[:: -(-len(ids) // _SAMPLE) or 1].drop_duplicates()
     # Ids that recur in every group would bring in the whole table.
     places = np.flatnonzero(ids.isin(sample))[: 100 * _SAMPLE]

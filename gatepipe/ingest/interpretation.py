@@ -132,7 +132,8 @@ def _tool_notes(table: Table, statistics: Statistics, grouping: Grouping) -> lis
     notes = [f"Read as the output of {columns.tool}, with {', '.join(named)}.", *statistics.notes]
     if others := other_tests(table.header, [*columns.number_names.values(), *columns.aids.values()]):
         notes.append(f"The file holds other tests, which were not read: {listed(others, 8)}.")
-    if columns.id == columns.group and pc.count_distinct(grouping.labels, "all").as_py() == len(table):
+    by_id = columns.own_groups and columns.id == columns.group
+    if by_id and pc.count_distinct(grouping.labels, "all").as_py() == len(table):
         notes.append(
             "Each of those groups has one row. Give larger ones, such as pathways, with --group-map."
         )

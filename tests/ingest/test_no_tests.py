@@ -117,6 +117,11 @@ def test_copies_are_found_by_ids_or_by_an_index():
         assert result.hypotheses["lfdr"].count() == SETS["gene"].nunique()
 
 
+def test_an_id_has_one_test_at_each_level_of_a_two_way_table():
+    table = pd.concat([SETS.assign(tissue="liver"), SETS.assign(tissue="lung", z=SETS["z"] + 1)])
+    assert np.sum(~np.isnan(gp.read(table, id="gene", across="tissue").z)) == 2 * SETS["gene"].nunique()
+
+
 def test_copies_whose_ids_were_not_named_are_warned_of():
     (warning,) = gp.read(SETS).warnings
     assert (warning.code, "'gene'" in warning.message) == ("repeated_tests", True)

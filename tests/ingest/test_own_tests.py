@@ -30,10 +30,11 @@ def deseq2(stat, p):
     [
         (Z, norm.sf((SIZE - 1) / SE) + norm.sf((SIZE + 1) / SE), "threshold"),
         (np.sign(Z) * np.maximum(SIZE - 1, 0) / SE, np.minimum(2 * norm.sf((SIZE - 1) / SE), 1), "threshold"),
+        (Z, norm.sf((SIZE - 5) / SE) + norm.sf((SIZE + 5) / SE), "threshold"),
         (Z, 2 * stats.t.sf(np.abs(Z), 6), "useT"),
         (None, P, "sign 'log2FoldChange'"),
     ],
-    ids=["threshold", "threshold of 2014", "t", "shrunk"],
+    ids=["threshold", "threshold of 2014", "threshold out of reach", "t", "shrunk"],
 )
 def test_deseq2s_two_sided_tests_are_signed_and_sized_by_p(stat, p, note):
     dataset = gp.read(deseq2(stat, p))
@@ -65,8 +66,14 @@ def test_deseq2s_other_tests_with_one_tail_are_refused_by_name(stat, p, name):
         gp.read(deseq2(stat, p))
 
 
+@pytest.mark.parametrize("digits", [2, 3, 4])
+def test_a_wald_test_is_known_though_its_table_was_rounded(digits):
+    assert gp.read(deseq2(Z, P).round(digits)).z == pytest.approx(Z.round(digits))
+
+
 def test_a_likelihood_ratio_test_is_named_and_has_no_sign():
-    dataset = gp.read(deseq2(Z**2, stats.chi2.sf(Z**2, 2)))
+    ratios = np.append(Z[:-1] ** 2, -0.7)  # One fit fell short.
+    dataset = gp.read(deseq2(ratios, stats.chi2.sf(ratios, 2)))
     assert not dataset.signed and "likelihood-ratio" in notes(dataset)
 
 
@@ -133,6 +140,12 @@ def test_msstats_groups_a_proteins_comparisons_unless_a_map_groups_the_proteins(
     assert (dataset.groups.tolist(), dataset.ids[1], dataset.warnings) == (list("AABB"), "A|y", ())
     assert np.isnan(dataset.z[2]) and "oneConditionMissing" in notes(dataset)
     assert gp.read(path, group_map=saved("A,set\nB,set\n", "map")).groups.tolist() == ["set"] * 4
+
+
+def test_only_a_tools_own_groups_are_said_to_be_too_small():
+    single = pd.DataFrame({"Protein": ["A", "B"], "Label": "x", "log2FC": 1, "pvalue": 0.3})
+    assert "--group-map" in notes(gp.read(single))
+    assert "--group-map" not in notes(gp.read(deseq2(Z, P).drop(columns="group"), covariate="lfcSE"))
 
 
 def test_other_tests_are_named_whether_they_are_rows_or_columns(saved):

@@ -138,6 +138,7 @@ def test_deseq2s_other_tests_are_read_by_their_p_and_its_outliers_are_not_tested
         ("phenotype_id variant_id pval_g pval_gi b_gi tests_emt pval_emt", "nominal pass"),
         ("variant_id phenotype_id pval b b_se af", "only the pairs that passed"),
         ("variant_id phenotype_id pval_g pval_i pval_gi af", "only the pairs that passed"),
+        ("phenotype_id variant_id pval_g b_g pval_g-age b_g-age pval_g-sex b_g-sex", "several interactions"),
         ("baseMean log2FoldChange lfcSE svalue", "s-values"),
     ],
 )

@@ -27,13 +27,14 @@ def deseq2_tests(tests: Sizes, stat: np.ndarray | None, se: np.ndarray | None, s
         return tests
     if _has_one_tail(stat[known], p):
         return _one_sided(tests, stat, se, stat_name, known)
-    with_change = np.all(stat[known] * changes[known] >= 0) or np.any(stat[known] < 0)
-    if with_change and agree(stat[known], size):
+    if agree(stat[known], size):
         tests = tests.as_z(stat, stat_name)
         if np.any((size == 0) & (stat[known] == 0) & (changes[known] != 0)):
             return tests.noting("These are tests against a threshold on the fold change.")
         return tests
-    is_wald = np.any(stat[known] < 0) or (se is not None and agree(stat, np.abs(changes / se)))
+    # A likelihood ratio is never negative, but for a fit that fell just short.
+    is_wald = not np.any((changes < -0.1) & (stat > 2)) and np.any(stat < -0.5)
+    is_wald |= se is not None and agree(stat, np.abs(changes / se))
     if is_wald and np.all((size <= 1.02 * np.abs(stat[known]) + 0.02) | np.isinf(size)):
         return tests.noting(
             "p is larger than the statistic implies, as in a test against a threshold or with useT, so the "

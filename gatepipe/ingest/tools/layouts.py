@@ -15,6 +15,10 @@ _SELECTED = (
     "holds only the pairs that passed its threshold on p, and no method keeps its FDR on those. If you "
     "wrote every pair, with a pval_threshold of 1, name the columns with --group, --id and --p"
 )
+_INTERACTIONS = (
+    "holds a test for each of several interactions. Name one, as in --group phenotype_id --id variant_id "
+    "--p pval_g-NAME --sign b_g-NAME"
+)
 _S_VALUES = (
     "holds s-values, which are already summed over a list, and no p-values. Give the table of results(), "
     "or of lfcShrink() with svalue = FALSE and no lfcThreshold"
@@ -201,6 +205,7 @@ LAYOUTS = (
         keep=("start_distance|tss_distance",), note="This is the test of the interaction.",
     ),
     Layout("tensorQTL", needs=("phenotype_id", "variant_id", "pval_g", "pval_gi"), refusal=_SELECTED),
+    Layout("tensorQTL", needs=("phenotype_id", "variant_id", "pval_g", "b_g"), refusal=_INTERACTIONS),
     Layout("tensorQTL", needs=("phenotype_id", "variant_id", "pval", "b|maf|af"), refusal=_SELECTED),
     Layout(
         "tensorQTL",

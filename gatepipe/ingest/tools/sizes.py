@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtr
 
 
 @dataclass(frozen=True)
@@ -28,5 +29,11 @@ class Sizes:
 
 def agree(stat: np.ndarray, size: np.ndarray) -> bool:
     """Whether a statistic is the z that p implies, wherever a printed p can tell."""
-    telling = (size > 0.5) & (size < 30)
-    return bool(np.allclose(np.abs(stat[telling]), size[telling], rtol=0.02, atol=0.02))
+    telling = (np.fmax(size, np.abs(stat)) > 0.5) & (size < 30)
+    stat, size = np.abs(stat[telling]), size[telling]
+    p = 2 * ndtr(-size)
+    # Where p was rounded to so many decimals, its smallest value is the last of them.
+    least = p.min(initial=1)
+    is_rounded = least < 0.05 and np.isclose(np.log10(least), np.rint(np.log10(least)))
+    rounding = 0.55 * least * is_rounded  # Half a step, and a little for the statistic's own rounding.
+    return bool(np.all(np.isclose(stat, size, 0.02, 0.02) | (np.abs(2 * ndtr(-stat) - p) <= rounding)))
