@@ -20,20 +20,29 @@ def made_or_fetched(source: str, pinned: str, data_dir: str | None, downloads: P
 
 
 @contextmanager
-def hashed(paths: list[Path], pinned: str | None) -> Iterator[list[str]]:
-    """The sha256 of each file, which must stay the same until the block ends. The first may be pinned."""
+def hashed(paths: list[Path], pinned: str | None, planned: dict[str, str | None]) -> Iterator[list[str]]:
+    """The sha256 of each file, which must be as planned until the block ends. The first may be pinned."""
     for path in paths:
         try:
             check_is_file(path)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    written, found = [path.stat().st_ctime_ns for path in paths], list(map(sha256_of, paths))
+    written, found = list(map(_change_times, paths)), list(map(sha256_of, paths))
     if pinned and pinned != found[0]:
         raise InputError(
             f"{paths[0]} is not the expected file: its sha256 is {found[0]}, not {pinned}. "
             "Restore the file, or correct `sha256` if the change is intended."
         )
+    for path, sha256 in zip(paths, found, strict=True):
+        if planned.get(str(path)) not in (None, sha256):
+            raise InputError(f"{path} changed after the run began. Run again once it is saved.")
     yield found
-    for path, time, sha256 in zip(paths, written, found, strict=True):
-        if path.stat().st_ctime_ns != time and sha256_of(path) != sha256:
+    for path, times, sha256 in zip(paths, written, found, strict=True):
+        # A user's file may have been changed and put back. A download may be renewed by another job.
+        if _change_times(path) != times and (str(path) in planned or sha256_of(path) != sha256):
             raise InputError(f"{path} changed while it was read. Run again once it is saved.")
+
+
+def _change_times(path: Path) -> tuple[int, int]:
+    """Of the file, and of the link to it if the path is one. No program can set them back."""
+    return path.stat().st_ctime_ns, path.lstat().st_ctime_ns

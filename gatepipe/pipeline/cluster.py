@@ -10,15 +10,22 @@ import re
 import shlex
 import shutil
 import subprocess
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from gatepipe.config.paths import SCRATCH, bundle_root
 from gatepipe.pipeline.locks import lock
+from gatepipe.pipeline.terminal import error_line, say
 
 _RUNS = SCRATCH / "runs"
+# The states and reasons of a job that SLURM will not start again, as in profiles/sbatch/status.sh.
+_HELD = re.compile(
+    r"^(\d+) (?:REQUEUE_HOLD|SPECIAL_EXIT|PENDING .*(?:requeued.*held|MaxRequeue))", re.MULTILINE
+)
 
 
 def script(name: str) -> str:
@@ -33,9 +40,13 @@ def command(*names: str) -> str:
     return shlex.join(map(script, names))
 
 
-def begin(config: dict[str, Any], logs: list[str]) -> None:
+def settings_digest(config: dict[str, Any]) -> str:
+    return hashlib.sha256(repr(config).encode()).hexdigest()[:16]
+
+
+def begin(config: dict[str, Any], logs: list[str], seconds_between_checks: float) -> None:
     """Take over the jobs of a killed run with the same settings, and cancel those of any other."""
-    settings = hashlib.sha256(repr(config).encode()).hexdigest()[:16]
+    settings = settings_digest(config)
     run = (_RUNS / f"{settings}.{uuid.uuid4().hex}").absolute()
     lock(run)
     os.environ["GATEPIPE_JOBS"] = str(run)  # profiles/shared/submit.sh writes there
@@ -46,6 +57,7 @@ def begin(config: dict[str, Any], logs: list[str]) -> None:
     # The SLURM plugin cannot take jobs over. It names them all after the run.
     for name in re.findall(r"SLURM run ID: (\S+)", "".join(Path(log).read_text() for log in logs)):
         (run / "all.slurm").write_text(f"scancel\n--name={name}")
+        Thread(target=_cancel_held, args=(name, seconds_between_checks), daemon=True).start()
 
 
 def end(*, cancel: bool) -> None:
@@ -58,13 +70,28 @@ def cancel_abandoned() -> None:
         _cancel(run)
 
 
+def _cancel_held(name: str, seconds: float) -> None:
+    """The SLURM plugin would wait for ever on a job that is held after a failed start."""
+    while True:
+        time.sleep(seconds)
+        for job in _HELD.findall(_call(["squeue", "--noheader", f"--name={name}", "--format=%i %T %r"])):
+            say(error_line(f"SLURM could not start job {job}, so it is cancelled. Run again."))
+            _call(["scancel", job])
+
+
 def _abandoned() -> list[Path]:
     return [held.parent for held in _RUNS.glob("*/lock") if lock(held.parent)]
 
 
 def _cancel(run: Path) -> None:
     for job in run.glob("*.*"):
-        # A job that has ended makes the command complain.
-        with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run(job.read_text().splitlines(), capture_output=True, timeout=60)
+        with suppress(OSError):
+            _call(job.read_text().splitlines())
     shutil.rmtree(run, ignore_errors=True)
+
+
+def _call(command: list[str]) -> str:
+    """Its output, if any. It may complain, as of a job that has ended, or fail to answer."""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=60).stdout
+    return ""

@@ -40,6 +40,7 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 MinJobAge=86400
 KillWait=2
+Prolog={folder}/prolog
 NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=32000
 PartitionName=main Nodes=ALL Default=YES State=UP
 """
@@ -50,7 +51,8 @@ class Unavailable(Exception):
 
 
 class Cluster:
-    def __init__(self):
+    def __init__(self, folder):
+        self.folder = folder
         self.env = {name: value for name, value in os.environ.items() if name != "SLURM_CONF"}
         self.daemons = []
 
@@ -74,6 +76,16 @@ class Cluster:
             yield
         finally:
             self.call("scontrol", "update", "PartitionName=main", "State=UP")
+
+    @contextmanager
+    def failing_to_start_a_job(self):
+        """The next job's prolog fails, so that SLURM holds the job and drains the node."""
+        (self.folder / "fault").touch()
+        try:
+            yield
+        finally:
+            (self.folder / "fault").unlink(missing_ok=True)
+            self.call("scontrol", "update", "NodeName=ALL", "State=RESUME")
 
     def listening(self):
         """The addresses on which the daemons accept connections."""
@@ -104,10 +116,12 @@ def single_node_slurm(config=CONFIG):
     if os.geteuid() != 0:
         raise Unavailable("only root can start SLURM")
 
-    cluster = Cluster()
     with ExitStack() as cleanup:
         # Not pytest's folder, whose path may be too long for a socket.
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="slurm-")))
+        cluster = Cluster(folder)
+        (folder / "prolog").write_text(f"#!/bin/sh\n! rm {folder}/fault 2>/dev/null\n")
+        (folder / "prolog").chmod(0o755)
         with config.open("x") as file:
             cleanup.callback(config.unlink)
             file.write(_configuration(folder))

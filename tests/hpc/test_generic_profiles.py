@@ -4,12 +4,14 @@ This checks the profiles' own shell code. It cannot show that a real scheduler a
 """
 
 import os
+import re
 import subprocess
 
 import pytest
 
 from gatepipe.cli.bundle import profiles
 from gatepipe.cli.main import main
+from gatepipe.config.paths import bundle_root
 from gatepipe.pipeline.cluster import script
 
 ONE_JOB = """
@@ -56,7 +58,14 @@ def commands(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SUBMISSIONS)
-def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands, tmp_path, warm_python):
+def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(
+    name, commands, tmp_path, warm_python, monkeypatch
+):
+    # As when the run is itself a job of some scheduler.
+    for inherited in ("SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "JOB_ID"):
+        monkeypatch.setenv(inherited, "7")
+    monkeypatch.setenv("PBS_O_WORKDIR", str(tmp_path))
+    commands("echo Unknown Job Id, Following jobs do not exist, Job is not found", "qstat", "bjobs")
     command, start, answer, wanted = SUBMISSIONS[name]
     commands(
         f'printf "%s\\n" "$@" > asked; for script; do :; done; {start}; "$script" >&2; echo "{answer}"',
@@ -74,6 +83,7 @@ def test_a_job_is_submitted_with_its_resources_and_seen_to_finish(name, commands
             f"profiles/{name}",
             "--directory=my work",
             "--seconds-between-status-checks=1",
+            "--retries=0",
         ],
         capture_output=True,
         text=True,
@@ -140,12 +150,59 @@ def test_an_exit_status_decides_and_is_not_left_for_a_later_job_of_that_number(
         ("sge", "job-ID prior name user state\n  40 0.5 gatepipe me r\n  41 0.5 gatepipe me Eqw 12/24/2026"),
         ("lsf", "UNKWN"),
         ("lsf", "ZOMBI"),
+        ("lsf", "PSUSP\n The job has reached its pre-execution retry limit;"),
+        ("pbs", "    job_state = H\n    Hold_Types = s\n    run_count = 21"),
+        ("pbs", "    job_state = H\n    comment = job held, too many failed attempts to run"),
+        ("pbs", "    job_state = H\n    Hold_Types = p"),
+        ("sbatch", "PENDING launch failed requeued held"),
+        ("sbatch", "PENDING user_env_retrieval_failed_requeued_held"),
+        ("sbatch", "PENDING JobHoldMaxRequeue"),
+        ("sbatch", "REQUEUE_HOLD job requeued in held state"),
+        ("sbatch", "SPECIAL_EXIT JobHeldUser"),
     ],
 )
 def test_a_job_that_will_never_end_is_cancelled_and_fails(name, reply, commands, tmp_path):
-    commands(f"echo '{reply}'", "qstat", "bjobs")
-    commands('echo "$@" > cancelled', "qdel", "bkill")
+    commands(f"echo '{reply}'", "qstat", "bjobs", "squeue")
+    commands('echo "$@" > cancelled', "qdel", "bkill", "scancel")
     assert (status(name), (tmp_path / "cancelled").read_text()) == ("failed", "41\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "reply"),
+    [
+        *(("sge", f"41 0.5 gatepipe me {state} 12/24/2026") for state in ("qw", "hqw", "Rq", "hRwq")),
+        ("lsf", "PSUSP\n Job was suspended by the user while pending;"),
+        ("pbs", "    job_state = H\n    Hold_Types = u\n    run_count = 1"),
+        ("pbs", "    job_state = H\n    Hold_Types = s\n    Variable_List = A=job_state = F,B=failed"),
+        ("sbatch", "PENDING JobHeldUser"),
+        ("sbatch", "PENDING JobHeldAdmin"),
+    ],
+)
+def test_a_job_that_is_requeued_or_that_a_person_holds_is_still_queued(name, reply, commands):
+    commands(f"echo '{reply}'", "qstat", "bjobs", "squeue")
+    state = subprocess.check_output([profiles()[name] / "status.sh", "41", "state"], text=True)
+    assert (state, status(name)) == ("queued\n", "running")
+
+
+@pytest.mark.parametrize(
+    ("here", "outdir", "more"),
+    [
+        ("work", "o'$(touch ran)'", []),
+        ("w$(touch ran)", "results", []),
+        ("work", "results", ["title=it's `touch ran`"]),
+    ],
+)
+def test_a_name_that_the_shell_would_run_is_refused(here, outdir, more, commands, tmp_path, warm_python):
+    commands('touch submitted; for script; do :; done; "$script" >&2; echo 41', "qsub")
+    commands("echo Unknown Job Id", "qstat")
+    (tmp_path / here).mkdir()
+    options = ["--profile", profiles()["pbs"], "--retries=0", "--seconds-between-status-checks=1"]
+    options += ["-s", bundle_root() / "Snakefile", "--until", "ingest", "--config", f"outdir={outdir}", *more]
+    done = subprocess.run(
+        [warm_python, "-m", "snakemake", *options], cwd=here, capture_output=True, text=True
+    )
+    assert not [*tmp_path.rglob("ran"), *tmp_path.rglob("submitted")]
+    assert done.returncode == 1 and re.search("gatepipe: error: .*touch ran.* shell", done.stderr)
 
 
 def test_a_job_on_another_slurm_cluster_is_asked_for_and_cancelled_there(commands, tmp_path):

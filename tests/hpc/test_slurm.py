@@ -167,6 +167,15 @@ def test_a_killed_runs_job_is_taken_over_or_cancelled(profile, seed, kept, clust
     cluster.drain()
 
 
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_job_that_is_held_after_a_failed_start_is_cancelled_and_fails(profile, cluster, tmp_path):
+    arguments = ("--profile", profile, "--", "--until", "ingest", "--retries=0", QUICK, *PROFILES[profile])
+    earlier = cluster.jobs("cancelled")
+    with cluster.failing_to_start_a_job(), gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+        finish(process, status=1)
+    assert len(cluster.jobs("cancelled")) == len(earlier) + 1
+
+
 def submissions(folder, count):
     logs = "".join(log.read_text() for log in folder.glob(".snakemake/log/*"))
     return len(re.findall("external jobid|SLURM jobid", logs)) >= count

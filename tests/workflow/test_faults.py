@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import pytest
 
-TABLES = "results/a/hypotheses.tsv"
+TABLES, ROWS = "results/a/hypotheses.tsv", "results/a/work/rows.parquet"
 
 
 def assert_fails_with(run, *words):
@@ -62,6 +62,39 @@ def test_a_source_that_differs_from_its_sha256_is_refused(project):
     assert_fails_with(project.attempt(), "a.csv is not the expected file")
 
 
+# Each runs a job while another file stands in for the source, and then puts the source back with its date.
+SWAP = "cp -p a.csv kept; cat b.csv > a.csv; {}; cp -p kept a.csv"
+
+
+@pytest.mark.parametrize("where", ["here", "on a cluster"])
+def test_a_source_that_changes_as_ingestion_starts_is_refused(where, unstarted, tmp_path):
+    if where == "here":
+        (tmp_path / "sitecustomize.py").write_text(
+            "import os, sys, atexit\nif sys.orig_argv[-1].endswith('ingest.py'):\n"
+            f"    os.system({SWAP.partition('; {}')[0]!r})\n"
+            f"    atexit.register(os.system, {SWAP.partition('{}; ')[2]!r})\n"
+        )
+        run = unstarted.attempt(ROWS, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    else:
+        (unstarted.folder / "submit").write_text(SWAP.format('sh "$1" >&2; echo $?'))
+        run = unstarted.attempt(
+            *[ROWS, "--executor=cluster-generic", "--jobs=1", "--seconds-between-status-checks=1"],
+            "--cluster-generic-submit-cmd=sh submit",
+            "--cluster-generic-status-cmd=s() { [ $1 = 0 ] && echo success || echo failed; }; s",
+        )
+    assert_fails_with(run, "a.csv changed")
+    assert unstarted.planned(ROWS) == ["ingest a"]
+
+
+def test_with_keep_going_the_datasets_that_finished_print_their_findings(project):
+    (project.folder / "b.csv").write_text("group,z\nx,high\n")
+    project.config["title"] = "New"
+    run = project.attempt("--keep-going")
+    assert_fails_with(run, "b.csv")
+    assert run.stdout.startswith("a: 480 hypotheses") and "Report: results/a/report.html" in run.stdout
+    assert "b: " not in run.stdout and "Index:" not in run.stdout
+
+
 def test_one_bad_dataset_does_not_stop_the_others(unstarted, finished):
     (unstarted.folder / "b.csv").unlink()
     run = unstarted.attempt("--keep-going", "results/b/hypotheses.tsv", chain := "results/a/work/chain_1.npz")
@@ -75,6 +108,7 @@ def test_required_convergence_is_an_error_that_keeps_the_chains(project):
     run = project.attempt()
     assert_fails_with(run, "not converged", "Raise gibbs.draws")
     assert run.jobs == ["converge a"]
+    assert "a: " not in run.stdout
     assert len(list((project.results / "a" / "work").glob("chain_*.npz"))) == 2
     assert project.published() == before
 

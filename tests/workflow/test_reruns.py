@@ -97,6 +97,8 @@ def test_the_target_tables_makes_no_figures_and_leaves_only_them_to_do(project):
     expected = jobs(["gate1", "gate2", "competitors", "write_tables"], "a", "b")
     assert set(run.jobs) == {"tables", *expected} - {"index"}
     assert "Table: results/b/hypotheses.tsv" in run.stdout and "Report" not in run.stdout
+    assert "Out of date in results/b: report.html, results.xlsx, figures." in run.stdout
+    assert run.stdout.endswith("Out of date in results: index.html.\n")
     assert project.summary("b")["alpha"] == 0.2
     assert project.planned() == jobs(["workbook", "figures", "report"], "a", "b")
 

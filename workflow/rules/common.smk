@@ -13,7 +13,6 @@ from gatepipe.config.paths import (
     FINDINGS,
     INDEX,
     RESULT_FILES,
-    SCRATCH,
     STUDY,
     TABLE_FILES,
     bundle_root,
@@ -22,8 +21,7 @@ from gatepipe.config.schema import own_keys
 from gatepipe.config.settings import AYP_DATASETS, PATTERN_MARKS, resolve
 from gatepipe.config.shares import share
 from gatepipe.config.study_setting import digest
-from gatepipe.ingest.files.hashes import cached_sha256
-from gatepipe.pipeline import last_good, origin
+from gatepipe.pipeline import last_good, origin, planned_files
 from gatepipe.pipeline import resources as estimates
 from gatepipe.pipeline.code import code_digest, prepare_scripts
 from gatepipe.pipeline.terminal import errors_as_messages
@@ -140,8 +138,7 @@ def located(paths):
 
 
 def file_hashes(dataset):
-    """Snakemake itself sees no change in a file that keeps its date, or gets an older one."""
-    return [cached_sha256(path, SCRATCH / "hashes") for path in located(dataset.files)]
+    return planned_files.hashes(located(dataset.files))
 
 
 def checked_stamp(wildcards):

@@ -18,7 +18,7 @@ with running(snakemake) as job:
     paths = [path for role, path in files if role == "source"] or [
         made_or_fetched(asked["source"], asked["sha256"], data_dir, downloads, job.output.rows.parent)
     ]
-    with hashed([*paths, *side_files.values()], asked["sha256"]) as hashes:
+    with hashed([*paths, *side_files.values()], asked["sha256"], asked["contents"]) as hashes:
         columns = asked["columns"] | side_files | {"groups_optional": snakemake.params.groups_optional}
         dataset = read_source(paths, Columns(**columns), FileOptions(**asked["file"]))
     if hasattr(job.input, "tested"):

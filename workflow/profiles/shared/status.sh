@@ -8,7 +8,10 @@ esac
 record=.snakemake/cluster/${1%%[!0-9]*}.exit
 if [ ! -f "$record" ]; then
     case $(state "$1") in
-    stuck) "$cancel" "$1" >/dev/null 2>&1 ;;
+    stuck)
+        echo "gatepipe: error: The scheduler could not start or finish job $1, so it is cancelled. Run again." >&2
+        "$cancel" "$1" >/dev/null 2>&1
+        ;;
     ended) sleep 5 ;; # Either the job was killed, or a network file system has yet to show its record.
     *) echo running; exit ;;
     esac

@@ -22,6 +22,8 @@ for entry in "$jobs/$key".*.job; do
     rm -f "$entry" ".snakemake/cluster/${id%%[!0-9]*}.exit"
 done
 
+# jobscript.sh must find only its own scheduler's, even if this run is itself a job of another.
+unset SLURM_JOB_ID PBS_JOBID PBS_O_WORKDIR LSB_JOBID JOB_ID
 answer=$("$@") || exit
 # bsub answers in a sentence.
 id=$(printf '%s\n' "$answer" | sed -n -e 's/^Job <\([0-9]*\)>.*/\1/p' -e '/^[0-9][^ ]*$/p' | tail -n 1)
