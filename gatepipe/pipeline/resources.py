@@ -9,7 +9,7 @@ from typing import Any
 
 from gatepipe.config.settings import Settings
 from gatepipe.config.study_plan import estimated_seconds
-from gatepipe.ingest.files.formats import estimated_rows
+from gatepipe.ingest.files.formats import estimated_numbers, estimated_rows
 from gatepipe.model.messages import InputError
 from gatepipe.store.versions import read_json
 
@@ -19,7 +19,7 @@ _START_MINUTES = 5  # imports from a network disk, and compiling the sampler
 _UNSEEN_ROWS = 100_000
 _UNSEEN_SAMPLES = 100
 _MOST_SAMPLES = 1000  # A workbook's rows are much overestimated, and a job that lacks memory is tried again.
-_estimated_rows = cache(estimated_rows)
+_estimated_rows, _estimated_numbers = cache(estimated_rows), cache(estimated_numbers)
 
 
 @dataclass(frozen=True)
@@ -98,12 +98,13 @@ def _sampling_minutes(dataset: Any, step: str, rows: int) -> float:
     return chains * seconds / 60 * max(dataset.model.components / 4, 1)
 
 
-def rows_of(sources: list[Path], counts: Path | None) -> int:
+def rows_of(sources: list[Path], counts: Path | None, wide: bool | None = None) -> int:
     """Snakemake asks again when a job is ready to start, by when ingest has counted the rows."""
     with suppress(InputError, OSError):
         if counts:
             return int(read_json(counts)["rows"])
     with suppress(InputError, OSError):
         if sources:
-            return sum(map(_estimated_rows, sources))
+            # Each cell of a wide table becomes a row.
+            return sum(map(_estimated_numbers if wide else _estimated_rows, sources))
     return _UNSEEN_ROWS

@@ -59,3 +59,8 @@ def test_the_rows_of_a_source_are_guessed_high_but_not_wildly(pack, padding, lin
 def test_the_count_wins_once_there_is_one(tmp_path):
     (tmp_path / "counts.json").write_bytes(encode_header({"rows": 7}))
     assert resources.rows_of([tmp_path / "source"], tmp_path / "counts.json") == 7
+
+
+def test_a_wide_table_has_a_row_for_each_cell(tmp_path):
+    (tmp_path / "wide").write_text("gene,a,b,c\n" + "x,0.5,-1.25,2\n" * 100)
+    assert resources.rows_of([tmp_path / "wide"], None, wide=True) == 300

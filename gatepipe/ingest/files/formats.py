@@ -110,6 +110,15 @@ def detect_format(path: Path) -> Format:
     return Format.TEXT
 
 
+def estimated_numbers(path: Path) -> int:
+    """How many numbers a file holds, from its size and those at its start."""
+    size = path.stat().st_size
+    if detect_format(path) is not Format.TEXT:
+        return size // _PACKED_BYTES_PER_ROW
+    with path.open("rb") as raw, unpacked(raw) as stream:
+        return len(re.findall(rb"\d[\d.]*", stream.read(_SAMPLE_BYTES))) * size // raw.tell()
+
+
 def estimated_rows(path: Path) -> int:
     """From the file's size and the lines at its start. Errs on the large side."""
     size = path.stat().st_size
