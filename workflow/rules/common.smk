@@ -114,7 +114,8 @@ def rows_in(wildcards, counted=True):
     if not (name := wildcards.get("name")):
         return 0
     counts = folder_of(name) / "work" / "counts.json" if counted else None
-    return estimates.rows_of(located(GATEPIPE.datasets[name].paths), counts)
+    dataset = GATEPIPE.datasets[name]
+    return estimates.rows_of(located(dataset.paths), counts, dataset.columns.wide)
 
 
 def sized_for(step):
