@@ -75,12 +75,12 @@ def _are_conditions(value: object) -> bool:
 def _is_degrees(value: Any) -> bool:
     try:
         return isinstance(value, Real | str) and value is not True and float(value) > 0
-    except ValueError:
+    except (ValueError, OverflowError):
         return _is_name(value)
 
 
 def _is_count(value: object) -> bool:
-    return isinstance(value, Integral) and value is not True and int(value) > 0
+    return isinstance(value, Integral) and value is not True and 0 < int(value) < 2**63
 
 
 _SEVERAL, _QUOTED = ("string", "array"), "in quotes if it looks like a number"
@@ -96,7 +96,7 @@ _TERMS = replace(COLUMNS, placeholder="COL[:number|:category]")
 _LABELS = Kind("LABEL", "a label or a list of them", _are_labels, _SEVERAL)
 _CONDITIONS = Kind("COL=VALUE", "like COLUMN=VALUE", _are_conditions, (*_SEVERAL, "object"))
 _DEGREES = Kind("COL|N", "a column name or a number above 0", _is_degrees, ("string", "number"))
-_BASES = Kind("N", "a whole number of bases above 0", _is_count, ("integer",), int)
+_BASES = Kind("N", "a whole number of bases above 0 and below 2^63", _is_count, ("integer",), int)
 _SHARE = Kind("C", "a share such as 0.95", lambda c: isinstance(c, float) and 0 < c < 1, ("number",), float)
 _NAME = Kind("NAME", "a name", _is_name)
 _MARK = Kind("MARK", "a punctuation mark", lambda value: isinstance(value, str))

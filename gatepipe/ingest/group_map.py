@@ -60,8 +60,8 @@ def _as_frame(source: pd.Series | Mapping) -> pd.DataFrame:
 def _pairs(grid: Grid, ids: pd.Series, column: str | None) -> tuple[pd.Series, pd.Series]:
     """The column of ids and that of groups."""
     rows = pd.concat([pd.DataFrame(), *grid.blocks])
-    if not grid.has_header:
-        rows = _below_titles(rows, ids, fold(column or "group"))
+    if len(rows) and not grid.has_header:
+        rows = _below_titles(_without_remarks(rows), ids, fold(column or "group"))
     rows = rows.loc[:, (rows != "").any()]
     if len(rows.columns) < 2:
         raise InputError("A map needs a column of ids and a column of groups. Add the one that is missing.")
@@ -99,6 +99,15 @@ def _pairs(grid: Grid, ids: pd.Series, column: str | None) -> tuple[pd.Series, p
     )
     pairs = body if is_header else rows
     return pairs[id_place], pairs[groups[0]]
+
+
+def _without_remarks(rows: pd.DataFrame) -> pd.DataFrame:
+    """An id or a label may start with # too, so a remark is told by its greater number of words."""
+    marked = rows[0].str.startswith("#").to_numpy()
+    if not marked.any() or marked.all():
+        return rows
+    counts = field_counts(rows)
+    return rows[~(marked & (counts > max(np.bincount(counts[~marked]).argmax(), counts[~marked][0], 2)))]
 
 
 def _below_titles(rows: pd.DataFrame, ids: pd.Series, group_name: str) -> pd.DataFrame:

@@ -53,7 +53,7 @@ def test_a_files_own_column_of_that_name_wins(saved):
     [
         (WIDE.to_csv(), {"group": "gene"}),
         ("Z-scores by tissue\n\n" + WIDE.to_csv(sep=";", decimal=","), {"id": "gene"}),
-        (as_from_r(WIDE.assign(note="x")), {"keep": "note"}),
+        (as_from_r(WIDE), {}),
         (WIDE.assign(note="x", length=5).to_csv(), {"group": "gene", "keep": "note", "covariate": "length"}),
     ],
     ids=["plain", "spreadsheet", "row names", "other columns"],

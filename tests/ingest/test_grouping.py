@@ -137,11 +137,20 @@ PAIRS = pd.DataFrame({"name": ["1", "v2"], "set": ["a", "b c"]})
         "# a remark, with words\n" * 1500 + "1\ta\nv2\tb c\n",
         "Genes, by set, in March\nid,group\n1,a\nv2,b c\n",
         'The map of our genes\n1 a\nv2 "b c"\n',
+        '# version 1\n1 a\n# the second batch\nv2 "b c"\n',
         "#version\t2\n#group\tid\na\t1\nb c\tv2\n",
         "".join(f"x{number}\ty\n" for number in range(1500)) + "1\ta\nlone\nv2\tb c\n",
         'name;set\n1;a\nv2;b c\nx;"d, e"\ny;"d, e"\nw;"d, e"\nu;"d, e"\n',
     ],
-    ids=["remarks", "title", "title in words", "marked header", "late pairs", "commas in labels"],
+    ids=[
+        "remarks",
+        "title",
+        "title in words",
+        "remarks in words",
+        "marked header",
+        "late pairs",
+        "commas in labels",
+    ],
 )
 def test_a_map_is_found_below_whatever_comes_first(text, saved):
     assert gp.read(TWO, group_map=saved(text)).groups.tolist() == ["a", "b c"]
@@ -174,3 +183,10 @@ def test_a_map_held_in_python(source):
     found = in_map(TWO["id"], source, None)
     assert [found.labels[code] for code in found.codes] == ["a", "b c"]
     assert not found.several[0]
+
+
+def test_a_window_may_be_as_large_as_an_integer():
+    table = pd.DataFrame({"chr": [1, 1, 2], "bp": [5, 10**9, 5], "z": 1.0})
+    assert gp.read(table, window=2**63 - 1, **PLACE).groups.nunique() == 2
+    with pytest.raises(gp.InputError, match=r"`window`.* below 2\^63"):
+        gp.read(table, window=10**30, **PLACE)

@@ -6,11 +6,13 @@ import re
 
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import gatepipe as gp
+from gatepipe.ingest.columns import Columns
 from gatepipe.ingest.files import lines
+from gatepipe.ingest.sample_sheet import read_sheet
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=80, suppress_health_check=list(HealthCheck))
 DELIMITERS = st.sampled_from(["\t", ",", ";", " "])
@@ -23,9 +25,9 @@ ROWS = st.lists(st.tuples(CELLS, CELLS), min_size=2, max_size=6)
 BLOCK_LENGTHS = st.sampled_from([10, 1000])
 
 
-def read_or_refused_by_line(source, **options):
+def read_or_refused_by_line(source, read=gp.read, **options):
     try:
-        return gp.read(source, **options)
+        return read(source, **options)
     except gp.InputError as error:
         assert re.search(r"[Ll]ine \d", str(error))
         return None
@@ -71,6 +73,19 @@ def test_a_region_file(saved, cells, delimiter, is_gtf):
     tests = pd.DataFrame({"chr": 1, "bp": [start + 1 for start in starts], "z": 1.0})
     if data := read_or_refused_by_line(tests, regions=path, chrom="chr", pos="bp"):
         assert data.reading["in_none"] == 0
+
+
+@SEEDED
+@given(ROWS, DELIMITERS, st.sampled_from(["arm:b:a", "dose"]))
+@example(cells=[("a", '"a'), ('"a', '"a')], delimiter=" ", contrast="dose")
+def test_a_sample_sheet(saved, cells, delimiter, contrast):
+    cells = [("a", "a"), *cells, ("a", "a")]
+    rows = [(f"s{n}", lab, "ab"[n % 2], n, note) for n, (lab, note) in enumerate(cells)]
+    path = saved(as_text([("sample", "lab", "arm", "dose", "note"), *rows], delimiter))
+    if sheet := read_or_refused_by_line(
+        path, read_sheet, columns=Columns(samples=path, contrast=contrast), decimal=None
+    ):
+        assert sheet.namings[0] == [row[0] for row in rows]
 
 
 @SEEDED

@@ -64,7 +64,7 @@ def _search(lines: list[str], passed: int, choose: Chooser, options: FileOptions
             if not is_header(header, choose):
                 continue
             rows = _sample_rows(lines[end:], delimiter)
-            if _is_title(rows, choose):
+            if _is_title(rows, choose, choose(header).wide):
                 continue
             layout = _layout(header, rows, delimiter, slice(start, end), choose(header))
             if sum(map(layout.shape.fits, rows)) > len(rows) / 2:
@@ -113,12 +113,16 @@ def _sample_rows(lines: list[str], delimiter: str) -> list[list[str]]:
     return [fields for fields in rows if not is_comment(fields)] or rows
 
 
-def _is_title(rows: list[list[str]], choose: Chooser) -> bool:
-    """A line such as "z by group" names the columns too, but the true header precedes the data."""
+def _is_title(rows: list[list[str]], choose: Chooser, any_names: bool | None) -> bool:
+    """A line such as "z by group" names the columns too, but the true header precedes the data.
+
+    Where `any_names` will do for the columns, a row of data would also pass for a header.
+    """
     for fields in rows:
-        if is_header(fields, choose):
+        is_data = len(fields) > 1 and not is_comment(fields) and any(map(looks_numeric, fields))
+        if not (is_data and any_names) and is_header(fields, choose):
             return True
-        if len(fields) > 1 and not is_comment(fields) and any(map(looks_numeric, fields)):
+        if is_data:
             return False
     return False
 
@@ -162,7 +166,8 @@ def _refuse_split_decimals(rows: list[list[str]], positions: dict[str, int], col
 def _likeliest_header(lines: list[str], delimiters: tuple[str, ...], choose: Chooser) -> list[str]:
     candidates = []
     for delimiter in delimiters:
-        records = ((line, _record_at(lines, start, delimiter)[0]) for start, line in enumerate(lines))
+        # Each line by itself, or stray quotes could make a row of data the widest.
+        records = ((line, _record_at([line], 0, delimiter)[0]) for line in lines)
         rows = [
             fields
             for line, fields in records
