@@ -7,6 +7,7 @@ from gatepipe.config.paths import SCRATCH
 from gatepipe.config.settings import Settings
 from gatepipe.ingest.files.hashes import cached_sha256, combined
 from gatepipe.model.messages import InputError
+from gatepipe.model.urls import public_url
 from gatepipe.store.versions import DamagedFileError, read_json
 
 
@@ -29,7 +30,7 @@ def check_name_is_free(settings: Settings) -> None:
             [cached_sha256(path, SCRATCH / "hashes") for path in dataset.paths]
         )
     else:
-        same = earlier["source"] == dataset.source
+        same = public_url(named[0]) == dataset.source
     if not same:
         raise InputError(
             f"{folder} holds the results of another file, {named[0]}. "

@@ -4,6 +4,8 @@ import hashlib
 import os
 import tempfile
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
@@ -19,6 +21,7 @@ from gatepipe.config.paths import SCRATCH, bundle_root
 from gatepipe.config.schema import own_keys
 from gatepipe.config.settings import Settings, resolve
 from gatepipe.model.messages import InputError
+from gatepipe.model.urls import without_secrets
 from gatepipe.pipeline import closing
 from gatepipe.pipeline.command import COMMAND_VARIABLE, command_line
 from gatepipe.pipeline.terminal import ERROR, error_line, say
@@ -40,12 +43,13 @@ def run(arguments: Namespace) -> int:
             check_name_is_free(settings)
 
     options = _where_to_run(arguments, passthrough)
-    options += ["--snakefile", str(bundle_root() / "Snakefile"), "--configfile", str(_save(config))]
+    options += ["--snakefile", str(bundle_root() / "Snakefile")]
     # Ours come last, where they win and where no list of values can swallow a target.
     before, targets = split_at_dashes(arguments.snakemake)
     os.environ[COMMAND_VARIABLE] = command_line(arguments.typed)
     transcript = Transcript(verbose=passthrough.verbose)
-    status, output = run_snakemake([*before, *options, *targets], transcript)
+    with _saved(config) as path:
+        status, output = run_snakemake([*before, *options, "--configfile", str(path), *targets], transcript)
 
     lines, said = ERROR.sub("", output).strip("\n").splitlines(), "\n".join(transcript.lines)
     if not (status or lines or passthrough.partial) and transcript.has("Nothing to be done"):
@@ -93,15 +97,21 @@ def _where_to_run(arguments: Namespace, passthrough: Passthrough) -> list[str]:
     return options
 
 
-def _save(config: Config) -> Path:
+@contextmanager
+def _saved(config: Config) -> Iterator[Path]:
     """Put the config where cluster jobs can read it, under a name that no other config shares."""
     text = yaml.safe_dump(config, sort_keys=False)
-    path = SCRATCH / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # Written aside, since the jobs of an earlier run may be reading it.
-    with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    # Written aside, since the jobs of an earlier run may be reading it. Only its owner can read it.
+    with tempfile.NamedTemporaryFile("w", dir=SCRATCH, suffix=".yaml", delete=False) as draft:
         draft.write(text)
-    return Path(draft.name).replace(path)
+    if without_secrets(text) == text:
+        yield Path(draft.name).replace(SCRATCH / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml")
+        return
+    try:
+        yield Path(draft.name)
+    finally:
+        Path(draft.name).unlink(missing_ok=True)  # A URL's password must not outlast the run.
 
 
 def _last_words(status: int, transcript: Transcript) -> str:

@@ -10,14 +10,17 @@ import yaml
 
 from gatepipe.cli.bundle import find_config
 from gatepipe.cli.passthrough import Passthrough
+from gatepipe.config.extent import MAX_BYTES, TOO_DEEP, check_extent
 from gatepipe.config.paths import RESERVED_NAMES
 from gatepipe.config.settings import EXAMPLE, merged
-from gatepipe.model.messages import InputError
+from gatepipe.model.messages import InputError, shown
+from gatepipe.model.urls import public_url
 from gatepipe.options import OPTIONS, SECTIONS, file_stem, flag
 
 Config = dict[str, Any]
 
 _YAML_FIXES = {
+    "is not a valid": "Correct it, or put it in quotes if it is text.",
     "'\\t'": "Indent with spaces, not tabs.",
     "escape": "Put a path with backslashes in single quotes.",
     "quoted scalar": "Close the quote.",
@@ -37,10 +40,31 @@ def config_files(arguments: Namespace, passthrough: Passthrough) -> list[Path]:
     return [*([local] if not arguments.file and local.exists() else []), *passthrough.configfiles]
 
 
+class _Loader(yaml.SafeLoader):
+    def construct_document(self, node: yaml.Node) -> Any:
+        check_extent(node)  # before merge keys (<<) copy their aliases
+        return super().construct_document(node)
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """A value that only looks like a date or a number raises whatever Python's own types do."""
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError, ArithmeticError) as error:
+            kind = node.tag.rpartition(":")[2].replace("timestamp", "date")
+            problem = f"{shown(node.value)} is not a valid {kind}"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from error
+
+
 def load(path: Path) -> Config:
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(
+            f"{path} is over {MAX_BYTES / 1e6:g} MB, the limit for a config. Check that it is one."
+        )
     try:
         with path.open("rb") as file:
-            config = yaml.safe_load(file)
+            config = yaml.load(file, _Loader)
+    except (InputError, RecursionError) as error:
+        raise InputError(f"{path}: {error if isinstance(error, InputError) else TOO_DEEP}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not valid YAML. {_yaml_problem(error)}") from error
     if not isinstance(config, dict | None):
@@ -95,7 +119,7 @@ def _dataset(arguments: Namespace) -> Config:
         for role, value in _given(arguments, SECTIONS["columns"]).items()
     }
     sections = {"columns": columns, "file": _given(arguments, SECTIONS["file"])}
-    name = _name_after(arguments.file) if arguments.name is None else arguments.name
+    name = _name_after(list(map(public_url, arguments.file))) if arguments.name is None else arguments.name
     return {"name": name, "source": source} | {key: value for key, value in sections.items() if value}
 
 

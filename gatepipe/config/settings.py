@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gatepipe.config.extent import check_extent
 from gatepipe.config.paths import RESERVED_NAMES, RESULT_FILES
 from gatepipe.config.schema import checked
 from gatepipe.config.study_plan import calibration_batches, study_batches, study_grids
@@ -15,6 +16,7 @@ from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependen
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.model.messages import InputError
 from gatepipe.model.spec import Model, check_null_for_controls
+from gatepipe.model.urls import public_url
 from gatepipe.procedures.settings import Levels
 
 OUTDIR = "results"
@@ -22,13 +24,14 @@ EXAMPLE = "example"
 EXAMPLE_COLUMNS = {"group": "district", "id": "school", "z": "z"}
 AYP_DATASETS = ("ayp_published", "ayp_exact", "ayp")
 NAME_PATTERN = r"\w[\w.-]{0,99}"
+_LONGEST_NAME_BYTES = 255  # on Linux file systems
 PATTERN_MARKS = r"[{}<>]"
 
 
 @dataclass(frozen=True)
 class DatasetSettings:
     name: str
-    source: str | list[str]
+    source: str | list[str]  # a URL is without its secrets, since these settings are shown and stored
     sha256: str | None
     columns: Columns
     file: FileOptions
@@ -91,6 +94,7 @@ class Settings:
 
 def resolve(raw: dict[str, Any]) -> Settings:
     """Check a configuration and fill in what it leaves out. Raises InputError, with the cause and the fix."""
+    check_extent(raw)
     config = checked(raw)
     seed = config.get("seed", SEED)
     check_seed(seed)
@@ -99,7 +103,7 @@ def resolve(raw: dict[str, Any]) -> Settings:
     model = _section(config, "model", Model.from_dict)
     _section(config, "gibbs", lambda section: Gibbs(**section))
     datasets = _datasets(config, outdir)
-    if "ayp_followup" in config and not datasets.keys() >= set(AYP_DATASETS):
+    if (followup := config.get("ayp_followup")) and not datasets.keys() >= set(AYP_DATASETS):
         raise InputError(
             f"ayp_followup compares the datasets {', '.join(AYP_DATASETS)}. List all three, or remove it."
         )
@@ -123,7 +127,7 @@ def resolve(raw: dict[str, Any]) -> Settings:
         calibration_batches=_section(
             config, "calibration", lambda section: calibration_batches(section, seed=seed)
         ),
-        ayp_followup=config.get("ayp_followup"),
+        ayp_followup=followup and followup | {"source": public_url(followup["source"])},
     )
 
 
@@ -154,13 +158,15 @@ def _dataset(entry: dict[str, Any], config: dict[str, Any]) -> DatasetSettings:
     if isinstance(source, str) and _is_url(source) and "sha256" not in entry:
         raise InputError("The source is a URL, whose content may change. Add the file's sha256.")
     columns = Columns(**entry.get("columns", EXAMPLE_COLUMNS if source == EXAMPLE else {}))
+    if remote := [role for role, path in columns.side_files.items() if _is_url(str(path))]:
+        raise InputError(f"`{remote[0]}` takes a local file, not a URL. Download it, and give its path.")
     model = Model.from_dict(merged(config.get("model", {}), entry.get("model", {})))
     gibbs = Gibbs(**merged(config.get("gibbs", {}), entry.get("gibbs", {})))
     if columns.control:
         check_null_for_controls(model)
     return DatasetSettings(
         name=entry["name"],
-        source=source,
+        source=public_url(source) if isinstance(source, str) and _is_url(source) else source,
         sha256=entry["sha256"].lower() if "sha256" in entry else None,
         columns=columns,
         file=FileOptions(**entry.get("file", {})),
@@ -175,6 +181,15 @@ def _check_name(name: str, taken: Mapping[str, object]) -> None:
             "The name becomes a folder's. Start it with a letter or a digit, and keep to 100 letters, "
             "digits, '_', '-' and '.'."
         )
+    if len(name.encode()) > _LONGEST_NAME_BYTES:
+        raise InputError(
+            f"The name becomes a folder's, which may take {_LONGEST_NAME_BYTES} bytes, and in these letters "
+            f"it takes {len(name.encode())}. Shorten it."
+        )
+    if re.search(r"(.+)\1{19}$", name):
+        raise InputError(
+            "The name ends in 20 repeats, which Snakemake takes for an endless loop. Shorten it."
+        )
     if name.casefold() in RESERVED_NAMES:
         raise InputError("The pipeline writes other results under this name. Choose another.")
     # Some file systems ignore letter case.
@@ -187,6 +202,11 @@ def _outdir(text: str) -> Path:
     if re.search(PATTERN_MARKS, text):
         raise InputError(
             f"outdir is {text!r}, but Snakemake reads {{ }} and < > as patterns. Leave them out."
+        )
+    if "\0" in text or any(len(os.fsencode(part)) > _LONGEST_NAME_BYTES for part in outdir.parts):
+        raise InputError(
+            f"outdir is {text!r}, but a folder's name may take {_LONGEST_NAME_BYTES} bytes, none of them "
+            "zero. Choose another."
         )
     for folder in (outdir, *outdir.parents):
         if os.path.isfile(folder):  # noqa: PTH113 (never raises)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from gatepipe.ingest.files.download import fetch
 from gatepipe.ingest.files.formats import check_is_file
@@ -11,10 +12,14 @@ from gatepipe.model.example import example
 from gatepipe.model.messages import InputError
 
 
-def made_or_fetched(source: str, pinned: str, data_dir: str | None, downloads: Path, scratch: Path) -> Path:
-    """The file of a URL, or the example, which goes the way of a user's file."""
+def made_or_fetched(name: str, pinned: str, config: dict[str, Any], downloads: Path, scratch: Path) -> Path:
+    """The file of a dataset's URL, or the example, which goes the way of a user's file.
+
+    Only the config has a URL with its password, since Snakemake stores a rule's params.
+    """
+    source = next((each["source"] for each in config.get("datasets") or () if each["name"] == name), "")
     if "://" in source:
-        return fetch(source, pinned, data_dir, downloads)
+        return fetch(source, pinned, config.get("data_dir"), downloads)
     example().to_csv(scratch / "example.csv", index=False, lineterminator="\n")
     return scratch / "example.csv"
 

@@ -4,6 +4,8 @@ import re
 import shlex
 from collections.abc import Sequence
 
+from gatepipe.model.urls import HIDDEN, without_secrets
+
 # It reaches the report by the environment, so that a new one reruns nothing.
 COMMAND_VARIABLE = "GATEPIPE_COMMAND"
 _SECRET = re.compile(r"[\w-]*(key|token|secret|password)", re.IGNORECASE)
@@ -15,8 +17,8 @@ def command_line(words: Sequence[str]) -> str:
     for before, word in zip(["", *words], words, strict=False):
         name, equals, _ = word.partition("=")
         if before.startswith("--") and _SECRET.fullmatch(before):
-            word = "HIDDEN"
+            word = HIDDEN
         elif equals and _SECRET.fullmatch(name):
-            word = f"{name}=HIDDEN"
-        safe.append(word)
+            word = f"{name}={HIDDEN}"
+        safe.append(without_secrets(word))
     return shlex.join(safe)

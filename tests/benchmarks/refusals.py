@@ -13,14 +13,18 @@ import pyarrow.parquet as pq
 
 MB = 1_000_000
 READ = """
-import re, resource, sys, time
+import pathlib, re, resource, sys, time
 resource.setrlimit(resource.RLIMIT_DATA, (4 * 10**9,) * 2)
 import pandas as pd
 import gatepipe as gp
 role, path = sys.argv[1:]
 tests = pd.DataFrame({"id": [f"rs{n}" for n in range(100_000)], "chr": 1, "bp": range(100_000), "z": 1.0})
 try:
-    gp.read(path) if role == "source" else gp.read(tests, chrom="chr", pos="bp", **{role: path})
+    if role == "config":
+        from gatepipe.cli.run_config import load
+        load(pathlib.Path(path))
+    else:
+        gp.read(path) if role == "source" else gp.read(tests, chrom="chr", pos="bp", **{role: path})
     outcome = "read"
 except gp.InputError as error:
     outcome = str(error).partition(": ")[2][:70]
@@ -50,6 +54,7 @@ def refusals():
         ("an R file of 10 GB", "source", _packed("X\n\0\0\0\3", "\0" * MB, 10_000)),
         ("Parquet of 10 GB, in long labels", "source", _parquet(MB, 10_000)),
         ("Parquet of 10 GB, in many rows", "source", _parquet(500, 20 * MB)),
+        ("nested YAML aliases", "config", _aliases()),
     ]
     for case in cases:
         _measure(*case)
@@ -80,3 +85,8 @@ def _parquet(length, rows):
     file = pa.BufferOutputStream()
     pq.write_table(pa.table({"group": labels, "z": np.ones(rows, np.int8)}), file, store_schema=False)
     return file.getvalue()
+
+
+def _aliases():
+    levels = [f"l{level}: &l{level} [{', '.join([f'*l{level - 1}'] * 9)}]" for level in range(1, 10)]
+    return "\n".join(["l0: &l0 [1]", *levels, "title: *l9"]).encode()

@@ -202,3 +202,65 @@ def test_another_file_of_the_same_name_does_not_replace_the_results(from_release
     assert "--name" in capsys.readouterr().err
     for allowed in ("liver/de.csv", "./brain/../liver/de.csv", "moved/de.csv", "brain/de.csv --name de"):
         assert main(["run", *allowed.split()]) == 0
+
+
+def aliases(wrap):
+    levels = (f"l{n}: &l{n} {wrap.replace('X', ', '.join([f'*l{n - 1}'] * 9))}\n" for n in range(1, 10))
+    return "l0: &l0 {a: 1}\n" + "".join(levels) + "title: *l9"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (aliases("[X]"), "more than 200,000 values"),
+        (aliases("{<<: [X]}"), "more than 200,000 values"),
+        ("title: &a [*a]", "more than 50 deep"),
+        ("title: " + "[" * 2000 + "]" * 2000, "more than 50 deep"),
+        ("title: " + "{a: " * 60 + "}" * 60, "more than 50 deep"),
+        ("seed: 1\nnote: 2024-13-45", "Line 2: '2024-13-45' is not a valid date"),
+        ("note: !!bool perhaps", "Line 1: 'perhaps' is not a valid bool"),
+        ("seed: " + "9" * 5000, "is not a valid int"),
+        ("alpha: " + "9" * 400, "over 308 digits"),
+        ("#" * 5_000_001, "over 5 MB"),
+        (f"datasets: [{{name: {'遺' * 90}, source: a.csv}}]", "takes 270"),
+        (f"datasets: [{{name: {'ab' * 20}, source: a.csv}}]", "20 repeats"),
+        (f"outdir: {'a' * 300}", "may take 255 bytes"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_config_past_all_reason_is_refused_in_words(text, message, snakemake, capsys):
+    Path("config.yaml").write_text(text, encoding="utf-8")
+    assert main(["run"]) == 1
+    assert message in capsys.readouterr().err
+
+
+SECRET_URL = "http://me:s3cret@127.0.0.1/a.csv?token=s3cret.s3cret"
+
+
+def test_a_urls_password_is_stored_only_while_snakemake_runs(snakemake, monkeypatch):
+    config, seen = {"datasets": [{"name": "a", "source": SECRET_URL, "sha256": "a" * 64}]}, []
+
+    def watching(arguments, transcript):
+        outcome = snakemake(arguments, transcript)
+        seen.append(snakemake.config)
+        return outcome
+
+    monkeypatch.setattr("gatepipe.cli.run.run_snakemake", watching)
+    assert main(["run", "--", "--config", f"datasets={config['datasets']}"]) == 0
+    assert seen == [config]
+    assert not [path for path in Path().rglob("*.yaml") if "s3cret" in path.read_text()]
+    assert "s3cret" not in os.environ[COMMAND_VARIABLE]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [SECRET_URL],
+        ["a.csv", "--group-map", SECRET_URL],
+        ["--config", SECRET_URL],
+        ["--", "--config", f"datasets={SECRET_URL}"],
+    ],
+)
+def test_no_refusal_tells_a_urls_password(arguments, snakemake, capsys):
+    assert main(["run", *arguments]) == 1
+    assert "s3cret" not in capsys.readouterr().err

@@ -11,8 +11,8 @@ import pytest
 
 from gatepipe.ingest.files import download
 from gatepipe.ingest.files.download import fetch
-from gatepipe.ingest.files.urls import public_url, without_secrets
 from gatepipe.model.messages import InputError
+from gatepipe.model.urls import public_url, without_secrets
 
 CONTENT = b"group,z\n" + b"a,1.5\n" * 30_000
 PACKED = gzip.compress(CONTENT)

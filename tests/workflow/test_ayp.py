@@ -20,23 +20,28 @@ def served(unstarted):
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         unstarted.config["datasets"][0] |= {
-            "source": f"http://127.0.0.1:{server.server_port}/a.csv",
+            "source": f"http://me:s3cret@127.0.0.1:{server.server_port}/a.csv?token=s3cret",
             "sha256": hashlib.sha256((unstarted.folder / "a.csv").read_bytes()).hexdigest(),
         }
         yield unstarted
         server.shutdown()
 
 
-def test_a_url_is_downloaded(served, finished):
-    served.run(ROWS)
-    assert (served.folder / ROWS).read_bytes() == (finished.folder / ROWS).read_bytes()
+def test_a_url_is_downloaded_and_its_secrets_are_kept(served, finished):
+    run = served.run("results/a/summary.json")
+    assert served.summary("a")["provenance"]["input"]["source"].endswith("/a.csv?token=HIDDEN")
+    told = [
+        file.name for file in served.folder.rglob("*") if file.is_file() and b"s3cret" in file.read_bytes()
+    ]
+    assert (told, "s3cret" in run.text) == (["settings.yaml"], False)
+    assert served.tables("a") == finished.tables("a")
 
 
 def test_a_failed_download_says_where_to_put_the_file_and_that_works(served):
     (served.folder / "a.csv").rename(served.folder / "kept.csv")
     served.config["data_dir"] = "by hand"
     run = served.attempt(ROWS)
-    assert run.status != 0
+    assert run.status != 0 and "s3cret" not in run.text
     assert f"put it in {served.folder / 'by hand'} as a.csv" in run.stdout
 
     (served.folder / "by hand").mkdir()

@@ -7,7 +7,8 @@ from gatepipe.store.result_files import read_result
 from gatepipe.study.ayp import write_ayp_comparison
 
 with running(snakemake) as job:
-    followup, data_dir = job.settings["ayp_followup"], snakemake.config.get("data_dir")
+    # The settings have its URL without any password.
+    followup, data_dir = snakemake.config["ayp_followup"], snakemake.config.get("data_dir")
     table = fetch(followup["source"], followup["sha256"], data_dir, job.folder / DOWNLOADS)
     results = {}
     for place, name in enumerate(snakemake.params.datasets):

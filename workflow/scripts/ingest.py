@@ -14,9 +14,9 @@ with running(snakemake) as job:
     # The files are no inputs if Snakemake cannot find them, or would read them as patterns.
     files = list(zip(asked["roles"], job.input.files or map(Path, asked["files"]), strict=True))
     side_files = {role: path for role, path in files if role != "source"}
-    data_dir, downloads = snakemake.config.get("data_dir"), job.folder.parent / DOWNLOADS
+    name, downloads = snakemake.wildcards.name, job.folder.parent / DOWNLOADS
     paths = [path for role, path in files if role == "source"] or [
-        made_or_fetched(asked["source"], asked["sha256"], data_dir, downloads, job.output.rows.parent)
+        made_or_fetched(name, asked["sha256"], snakemake.config, downloads, job.output.rows.parent)
     ]
     with hashed([*paths, *side_files.values()], asked["sha256"], asked["contents"]) as hashes:
         columns = asked["columns"] | side_files | {"groups_optional": snakemake.params.groups_optional}

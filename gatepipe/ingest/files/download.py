@@ -13,8 +13,8 @@ from urllib.parse import unquote, urlsplit
 from tqdm import tqdm
 
 from gatepipe.ingest.files.hashes import sha256_of
-from gatepipe.ingest.files.urls import public_url
 from gatepipe.model.messages import InputError
+from gatepipe.model.urls import HIDDEN, public_url
 
 _TIMEOUT_SECONDS = 30
 _AS_STORED = {"Accept-Encoding": "identity"}
@@ -54,6 +54,10 @@ def fetch(url: str, sha256: str, data_dir: Path | str | None, cache_dir: Path) -
         if data_dir is not None
         else f"put it in a folder as {name}, and set `data_dir` to that folder"
     )
+    if url == shown and re.search(f"[/=?]{HIDDEN}(@|&|$)", url):
+        raise InputError(
+            f"{url} has {HIDDEN} for its password or token. Put that back, or fetch the file and {by_hand}."
+        )
     try:
         cached.unlink(missing_ok=True)
         _download(url, cached, sha256)

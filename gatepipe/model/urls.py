@@ -3,19 +3,21 @@
 import re
 
 HIDDEN = "HIDDEN"
+# A URL that was taken for a path has lost one of its slashes.
+_START = r"(?:[A-Za-z][A-Za-z0-9+.-]{1,30}://|https?:/)"
 # A password that should have been escaped may hold / ? # or @.
-_LOGIN = re.compile(r"(?<=://)(?:[^/?#@\[]*:(?!\d*[/?#])[^@]*@(?:[^/?#]*@)?|[^/?#]*@)")
+_LOGIN = re.compile(r"(://?)(?:[^/?#@\[]*:(?!\d*[/?#])[^@]*@(?:[^/?#]*@)?|[^/?#]*@)")
 _PARAMETER = re.compile(r"([?&;#])([\w.-]*=(?!=*(?:$|[&;#])))?([^&]*)")
 # A token can go by any name, so only these, which choose the form of a file, keep their values.
 _HARMLESS = ("dl=", "download=", "export=", "format=", "inline=", "raw=", "ref=", "version=")
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{1,30}://\S+?(?=['\",.)\]}]*(?:\s|$))")
+_URL = re.compile(_START + r"\S+?(?=['\",.)\]}]*(?:\s|$))")
 
 
 def public_url(url: str) -> str:
     """Without its user, its password and the values of its query. Anything but a URL is left as it is."""
-    if "://" not in url:
+    if not re.search(_START, url):
         return url
-    address, *rest = re.split(r"(?=[?;#])", _LOGIN.sub(f"{HIDDEN}@", url, count=1), maxsplit=1)
+    address, *rest = re.split(r"(?=[?;#])", _LOGIN.sub(rf"\1{HIDDEN}@", url, count=1), maxsplit=1)
     return address + _PARAMETER.sub(_public_parameter, "".join(rest))
 
 
