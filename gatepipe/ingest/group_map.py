@@ -61,7 +61,8 @@ def _pairs(grid: Grid, ids: pd.Series, column: str | None) -> tuple[pd.Series, p
     """The column of ids and that of groups."""
     rows = pd.concat([pd.DataFrame(), *grid.blocks])
     if len(rows) and not grid.has_header:
-        rows = _below_titles(_without_remarks(rows), ids, fold(column or "group"))
+        rows = _without_remarks(rows) if grid.may_cut_labels else rows
+        rows = _below_titles(rows, ids, fold(column or "group"))
     rows = rows.loc[:, (rows != "").any()]
     if len(rows.columns) < 2:
         raise InputError("A map needs a column of ids and a column of groups. Add the one that is missing.")
@@ -107,7 +108,7 @@ def _without_remarks(rows: pd.DataFrame) -> pd.DataFrame:
     if not marked.any() or marked.all():
         return rows
     counts = field_counts(rows)
-    return rows[~(marked & (counts > max(np.bincount(counts[~marked]).argmax(), counts[~marked][0], 2)))]
+    return rows[~(marked & (counts > counts[~marked].max()))]
 
 
 def _below_titles(rows: pd.DataFrame, ids: pd.Series, group_name: str) -> pd.DataFrame:
