@@ -11,6 +11,7 @@ from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.number_columns import NumberColumns
 from gatepipe.ingest.tools.recognition import Chosen
 from gatepipe.model.messages import InputError
+from gatepipe.model.text import TEXT
 
 
 def positions(table: Table, decimal: str | None) -> pd.DataFrame | None:
@@ -20,7 +21,7 @@ def positions(table: Table, decimal: str | None) -> pd.DataFrame | None:
     except InputError:
         return None
     given = places.chromosomes
-    codes, distinct = pd.factorize(pd.Series(plain_names(given.categories), dtype="str").str.upper())
+    codes, distinct = pd.factorize(pd.Series(plain_names(given.categories), dtype=TEXT).str.upper())
     chromosomes = pd.Categorical.from_codes(np.append(codes, -1)[given.codes], distinct)
     bases = np.where(places.positions >= 0, places.positions, np.nan)
     return None if np.isnan(bases).all() else pd.DataFrame({"chrom": chromosomes, "pos": bases}, copy=False)

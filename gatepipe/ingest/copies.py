@@ -11,6 +11,7 @@ from gatepipe.ingest.dataset import Dataset
 from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.labels import as_text
 from gatepipe.model.messages import InputError, Notice, shown
+from gatepipe.model.text import TEXT
 
 # Ids such as "exon 1" recur in every group, and discrete tests tie. Copies are told from those by nearly
 # every recurring id having one statistic, with no more than this chance of its doing so through ties.
@@ -63,7 +64,7 @@ def with_unnamed_copies(dataset: Dataset, whole_start: Callable[[], Table | None
 def _names(cells: pa.ChunkedArray, name: str) -> pd.Series | None:
     """A column of numbers may be the statistic over again."""
     try:
-        text = pd.Series(as_text(cells, name), dtype="str")
+        text = pd.Series(as_text(cells, name), dtype=TEXT)
     except InputError:
         return None
     return text if text.str.match(r"[A-Za-z]").mean() > 0.9 else None

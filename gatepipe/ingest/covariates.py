@@ -14,6 +14,7 @@ from gatepipe.ingest.files.tables import frame_table
 from gatepipe.ingest.labels import as_text
 from gatepipe.ingest.number_columns import MISSING_WORDS, NumberColumns
 from gatepipe.model.messages import InputError
+from gatepipe.model.text import TEXT
 
 # Chromosomes are mostly numbers too, but few. More values than this, mostly numbers, are numbers with a slip.
 _MOST_NUMBERED_CATEGORIES = 50
@@ -63,7 +64,7 @@ def _values(table: Table, name: str, decimal: str | None) -> pd.Series:
 
 
 def _categories(text: pa.ChunkedArray, name: str) -> pd.Series:
-    values = pd.Series(text, dtype="str").astype("category")
+    values = pd.Series(text, dtype=TEXT).astype("category")
     if len(values.cat.categories) > max(values.count() / 2, _MOST_NUMBERED_CATEGORIES):
         raise InputError(
             f"The covariate {name!r} has another label on nearly every row, which teaches nothing. Give a "

@@ -19,6 +19,7 @@ from gatepipe.ingest.membership import Membership
 from gatepipe.ingest.regions import in_regions, in_windows
 from gatepipe.ingest.tools.recognition import Chosen
 from gatepipe.model.messages import InputError, Notice
+from gatepipe.model.text import TEXT
 from gatepipe.options import as_list
 
 _PLACEHOLDERS = ("na", "n/a", "#n/a", "<na>", "nan", "null", "none", "unknown", ".", "-", "--", "---", "?")
@@ -72,7 +73,7 @@ def _membership(columns: Columns, source: Any, place: Places | None, ids: pa.Chu
     if isinstance(source, str | os.PathLike):
         source = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
     if place is None:
-        return in_map(pd.Series(ids, dtype="str"), source, as_list(columns.group)[0])
+        return in_map(pd.Series(ids, dtype=TEXT), source, as_list(columns.group)[0])
     return in_windows(place, columns.window) if columns.window else in_regions(place, source)
 
 

@@ -27,6 +27,7 @@ from gatepipe.ingest.tools.suggestion import other_tests
 from gatepipe.ingest.wide import LEVEL, Z, from_wide
 from gatepipe.ingest.z_scores import Statistics, z_scores
 from gatepipe.model.messages import InputError
+from gatepipe.model.text import TEXT
 
 
 def interpret(
@@ -57,8 +58,8 @@ def interpret(
     kept = kept_columns(table, options.decimal)
     chosen_rows = blanked(table, columns.number_names.values(), selected)
     dataset = Dataset(
-        ids=pd.Series(ids, dtype="str", name="id"),
-        groups=pd.Series(grouping.labels, dtype="str", name="group"),
+        ids=pd.Series(ids, dtype=TEXT, name="id"),
+        groups=pd.Series(grouping.labels, dtype=TEXT, name="group"),
         z=statistics.z,
         signed=statistics.signed,
         warnings=tuple(notices),
@@ -71,7 +72,7 @@ def interpret(
         effects=effects(chosen_rows, kept, options.decimal),
         standard_errors=_standard_errors(chosen_rows, options.decimal),
         covariates=covariate_columns(table, options.decimal),
-        across=None if across is None else pd.Series(across, dtype="str", name="across"),
+        across=None if across is None else pd.Series(across, dtype=TEXT, name="across"),
     )
     check_controls(dataset)
     selection = check_across(dataset, are_files=columns.adds_file and columns.across == FILE)

@@ -10,6 +10,7 @@ from gatepipe.ingest.files.table import Table
 from gatepipe.ingest.labels import as_text
 from gatepipe.ingest.number_columns import NumberColumns
 from gatepipe.model.messages import InputError
+from gatepipe.model.text import TEXT
 
 # Codes that would not survive as numbers: 007, 1.10 beside 1.1, 2310009E13, and very long ones.
 _CODE = r"^(0\d|\+|\d{5,}[eE]\d|\d{16,}$)"
@@ -38,7 +39,7 @@ def _values(table: Table, name: str, decimal: str | None) -> pd.Series:
     except InputError:
         values = None
     if values is None or np.isnan(values).all() or _merges_labels(text, values):
-        return pd.Series(text, dtype="str")
+        return pd.Series(text, dtype=TEXT)
     known = values[~np.isnan(values)]
     is_whole = np.all((np.abs(known) < 2**53) & (known == np.floor(known)))
     return pd.Series(values, copy=False).astype("Int64" if is_whole else float)

@@ -14,13 +14,14 @@ import pyarrow.compute as pc
 from gatepipe.ingest.files.grid import Grid, cut_label, field_counts, read_grid
 from gatepipe.ingest.files.header import looks_numeric
 from gatepipe.model.messages import InputError, shown
+from gatepipe.model.text import TEXT
 
 # No position is this large, so a chromosome and a position can make one number.
 CHROMOSOME_STEP = 1 << 40
 _GTF_FIELDS = 9
 # A GFF3 file may end with the genome's sequence.
 _SEQUENCE = re.compile(r"\n(##FASTA|>)")
-_THOUSANDS = "[,. \u00a0\u202f](?=[0-9]{3}($|[,. \u00a0\u202f]))"
+_THOUSANDS = re.compile("[,. \u00a0\u202f](?=[0-9]{3}($|[,. \u00a0\u202f]))")
 # An id can stand for copies at several loci. Features of one transcript are of one locus up to this far
 # apart: the longest human intron has 1.2 million bases.
 _LONGEST_INTRON = 2_000_000
@@ -89,9 +90,7 @@ def _bed_regions(rows: pd.DataFrame, width: int | None) -> pd.DataFrame:
             "Field 4 is each region's width, as in R's GRanges, not its name. Export a BED file."
         )
     unnamed = regions[names.isin(["", ".", "NA"])]
-    place = (
-        unnamed["chrom"] + ":" + unnamed["start"].astype("str") + "-" + (unnamed["stop"] - 1).astype("str")
-    )
+    place = unnamed["chrom"] + ":" + unnamed["start"].astype(TEXT) + "-" + (unnamed["stop"] - 1).astype(TEXT)
     return regions.assign(name=names.mask(names.index.isin(unnamed.index), place))
 
 
@@ -137,7 +136,7 @@ def _features(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _attribute(attributes: pd.Series, key: str, letters: str) -> pd.Series:
     found = pc.extract_regex(pa.array(attributes), rf"(?:^|[;\s]){key}(?P<value>[{letters}]+)")
-    return pd.Series(pd.array(pc.struct_field(found, "value"), "str"), index=attributes.index)
+    return pd.Series(pd.array(pc.struct_field(found, "value"), TEXT), index=attributes.index)
 
 
 def _joined(features: pd.DataFrame, keys: list[str], gap: int) -> pd.DataFrame:

@@ -8,9 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gatepipe.model.text import TEXT
 from gatepipe.store.versions import decode_header, encode_header, reading
 
 _HEADER = b"gatepipe"
+_TYPES = {pa.string(): TEXT, pa.large_string(): TEXT}
 
 
 def write_frame(path: Path, frame: pd.DataFrame, **header: Any) -> None:
@@ -27,7 +29,7 @@ def read_frame(
     with reading(path), path.open("rb") as file:
         stored = pq.ParquetFile(file, page_checksum_verification=True)
         table = stored.read(list(filter(is_wanted, stored.schema_arrow.names)))
-        return table.to_pandas(), decode_header(table.schema.metadata[_HEADER])
+        return table.to_pandas(types_mapper=_TYPES.get), decode_header(table.schema.metadata[_HEADER])
 
 
 def read_frames(paths: Iterable[Path]) -> pd.DataFrame:

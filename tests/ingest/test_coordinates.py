@@ -50,5 +50,6 @@ def test_both_are_stored_with_the_rows(tmp_path):
     write_tests(files, dataset, [])
     write_rows(files, dataset, {})
     stored = read_dataset(files)[0]
-    pd.testing.assert_frame_equal(stored.positions, dataset.positions)
+    pd.testing.assert_frame_equal(stored.positions.astype(object), dataset.positions.astype(object))
+    assert stored.positions.dtypes.tolist() == ["category", float]
     pd.testing.assert_series_equal(stored.effects, dataset.effects)

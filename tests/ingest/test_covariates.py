@@ -19,7 +19,8 @@ b;0;3,0;exon;y
 
 def test_numbers_stay_numbers_and_the_rest_are_categories(saved):
     found = read(saved(TEXT), covariate=["depth", "kind"]).covariates
-    expected = {"depth": [10.5, np.nan, 3, 3], "kind": pd.Categorical(["none", "exon", None, "exon"])}
+    kinds = pd.array(["none", "exon", None, "exon"], pd.StringDtype("pyarrow", np.nan))
+    expected = {"depth": [10.5, np.nan, 3, 3], "kind": pd.Categorical(kinds)}
     pd.testing.assert_frame_equal(found, pd.DataFrame(expected))
 
 
@@ -81,6 +82,7 @@ def test_all_that_is_known_is_stored(saved, tmp_path):
     write_tests(files, dataset, [])
     write_rows(files, dataset, {})
     for stored in (read_dataset(files)[0], read_known(files)):
-        pd.testing.assert_frame_equal(stored.covariates, dataset.covariates)
+        pd.testing.assert_frame_equal(stored.covariates.astype(object), dataset.covariates.astype(object))
+        assert stored.covariates.dtypes.tolist() == [float, "category"]
         pd.testing.assert_series_equal(stored.across, dataset.across)
     np.testing.assert_array_equal(stored.residuals, dataset.residuals, strict=True)

@@ -23,6 +23,7 @@ from gatepipe.ingest.files.text import decoded, first_lines
 from gatepipe.ingest.files.text_rows import read_blocks
 from gatepipe.ingest.labels import as_text
 from gatepipe.model.messages import InputError, shown
+from gatepipe.model.text import TEXT
 
 T = TypeVar("T")
 # One long line must not make every row that wide.
@@ -122,7 +123,7 @@ def _text_blocks(text: str, line: int, source: Lines, shape: Shape) -> Iterator[
 
 def _frame(cells: list[pa.Array], lines: np.ndarray) -> pd.DataFrame:
     texts = (as_text(pa.chunked_array([each]), "").fill_null("") for each in cells)
-    frame = pd.DataFrame({place: pd.array(text, "str") for place, text in enumerate(texts)}, index=lines)
+    frame = pd.DataFrame({place: pd.array(text, TEXT) for place, text in enumerate(texts)}, index=lines)
     filled = field_counts(frame) > 0
     return frame if filled.all() else frame[filled]
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from gatepipe.model.text import TEXT
 from gatepipe.report.content import findings, numbers
 from gatepipe.report.workbook.sheet_rows import MAX_CELL_LENGTH, fill_sheets
 from gatepipe.result import GROUP_COLUMNS, HYPOTHESIS_COLUMNS, Result
@@ -57,7 +58,7 @@ def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -
             f"{name}.tsv holds them all."
         )
         table = table.iloc[rows]
-    return table.astype({column: "str" for column in LABELS if column in table}), note
+    return table.astype({column: TEXT for column in LABELS if column in table}), note
 
 
 def _summary_rows(result: Result, notes: list[str]) -> list[tuple[str, str]]:

@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from tqdm import tqdm
 
+from gatepipe.model.text import TEXT
 from gatepipe.store.tsv import joined
 
 CHUNK_ROWS = 20_000
@@ -49,7 +50,7 @@ def _exact(table: pd.DataFrame) -> pd.DataFrame:
     """A column of integers becomes text if a spreadsheet would round any."""
     integers = table.select_dtypes("integer")
     return table.astype(
-        {name: "str" for name in integers if (integers[name].astype(float).abs() >= _ROUNDED).any()}
+        {name: TEXT for name in integers if (integers[name].astype(float).abs() >= _ROUNDED).any()}
     )
 
 
@@ -79,7 +80,7 @@ def _cells(column: pd.Series, text_style: int) -> pa.Array:
 
 
 def _escaped(column: pd.Series) -> pa.Array:
-    texts = column.astype("str").str.slice(0, MAX_CELL_LENGTH)
+    texts = column.astype(TEXT).str.slice(0, MAX_CELL_LENGTH)
     if texts.str.contains(_NEEDS_CODE).any():
         pattern = re.compile(_NEEDS_CODE.replace("_x", "_(?=x") + "_)")
         texts = texts.str.replace(pattern, lambda match: f"_x{ord(match[0]):04X}_", regex=True)
