@@ -11,7 +11,8 @@ from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import fit_pooled
 from gatepipe.noise.typed import TypedModel
 
-_SHARES = (0.005, 0.04, 0.15, 0.35, 0.65, 0.95)
+# Finest near the ends, where a share a little above a group's own flatters its members most.
+_SHARES = (0.005, 0.015, 0.04, 0.15, 0.35, 0.6, 0.8, 0.95)
 _COMMON_PIECES, _EXTREME_PIECES = 20_000, 10_000
 _ROUNDS, _STEPS = 4, 30
 # Below this the effects cannot be told from the null, whatever min_effect allows.

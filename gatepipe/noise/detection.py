@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from gatepipe.model.data import Bools, Ints, Layout
-from gatepipe.model.intervals import Intervals, find_intervals
+from gatepipe.model.centre import central_normal
+from gatepipe.model.data import Bools, Floats, Ints, Layout
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.scores import Scores
-from gatepipe.noise.between import ApparentNull, apparent_null
 from gatepipe.noise.bins import Binned, bin_z
 from gatepipe.noise.copies import find_originals
 from gatepipe.noise.evidence import evidence_of_sharing
 from gatepipe.noise.pieces import Pieces
+from gatepipe.noise.pooled import Pooled, fit_pooled
 
 # The guard fades in over these ranges: of the evidence, whose lower end independent noise seldom
 # reaches, and of the share of copies, which distort the fit for all groups once they are common.
@@ -52,27 +53,43 @@ class Detection:
         return Layout(np.unique(np.append(0, np.cumsum(self.scores.data.sum(self.distinct)))))
 
     @cached_property
-    def apparent(self) -> ApparentNull:
-        return apparent_null(self._as_given)
+    def binned(self) -> Binned:
+        """The distinct tests, against the null in use."""
+        data, null = self.scores.data, self.scores.parameters
+        binned = bin_z(data.z, find_intervals(data), null.signed, null.null_mean, null.null_sd)
+        return binned.of_rows(self.distinct)
+
+    @cached_property
+    def pooled(self) -> Pooled:
+        return fit_pooled(self.binned)
+
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        """The mean and sd of the centre of all z, in units of the null."""
+        return central_normal(self.scores.standard, self.scores.parameters.signed)
 
     @cached_property
     def strength(self) -> float:
         """How far the guard is called for, from 0 to 1."""
-        pieces = Pieces(self.layout, self._as_given, at_random=True)
-        evidence = evidence_of_sharing(pieces, self.scores.parameters, self.apparent)
+        evidence = self._evidence(self.binned)
+        # Conservative tests make all groups too quiet, and still do when their z are shuffled. Sharing makes
+        # groups differ. So where the peak is narrow, most of the evidence must go with the shuffle.
+        if evidence > _EVIDENCE[0] and self.peak[1] < 1:
+            evidence -= 2 * max(self._evidence(self._shuffled()), 0)
         copies = self.copies.mean()
         return float(max(np.interp(evidence, _EVIDENCE, (0, 1)), np.interp(copies, _COPIES, (0, 1))))
 
-    def binned(self, shift: float, width: float) -> Binned:
-        """The distinct tests, against the null in use once it is moved and widened."""
-        null = self.scores.parameters
-        mean, sd = null.null_mean + shift * null.null_sd, width * null.null_sd
-        return bin_z(self.scores.data.z, self._intervals, null.signed, mean, sd).of_rows(self.distinct)
+    def for_all(self, values: Floats, *, piled: float) -> Floats:
+        """From a value for each distinct test to one for each hypothesis."""
+        return np.where(self.piled, piled, values[(np.cumsum(self.distinct) - 1)[self.originals]])
 
-    @cached_property
-    def _as_given(self) -> Binned:
-        return self.binned(0.0, 1.0)
+    def _evidence(self, binned: Binned) -> float:
+        pieces = Pieces(self.layout, binned, at_random=True)
+        return evidence_of_sharing(pieces, self.pooled, self.scores.parameters)
 
-    @cached_property
-    def _intervals(self) -> Intervals | None:
-        return find_intervals(self.scores.data)
+    def _shuffled(self) -> Binned:
+        """With the z dealt out afresh among the groups that look inactive."""
+        quiet = self.scores.data.spread(self.scores.group > 0.5)[self.distinct]
+        rows = np.arange(len(quiet))
+        rows[quiet] = np.random.default_rng(0).permutation(rows[quiet])
+        return self.binned.of_rows(rows)

@@ -4,27 +4,23 @@ import numpy as np
 
 from gatepipe.model.data import Floats
 from gatepipe.model.parameters import Parameters
-from gatepipe.noise.between import ApparentNull
 from gatepipe.noise.bins import Bins
 from gatepipe.noise.loadings import INDEPENDENT, NoiseType, shared_types, state_chances
 from gatepipe.noise.mixture import fit_weights, mostly_first
 from gatepipe.noise.pieces import Pieces
-from gatepipe.noise.pooled import fit_pooled
+from gatepipe.noise.pooled import Pooled
 from gatepipe.noise.typed import TypedModel
 
-_MOST_PIECES = 10_000
+_MOST_PIECES = 10_000  # sharing that this many groups do not show is too slight to matter
+# Finer than the guard's shares, since any misfit of the signal would pass for shared noise.
 _SHARES = (0.02, 0.08, 0.2, 0.35, 0.55, 0.75, 0.95)
 _STEPS = 60
-_LEAST_LOG = -60.0
-# Groups this large show whether they are inactive, and so can refute a moved null: fully, or not at all,
-# at these log-likelihood ratios.
-_FEWEST_MEMBERS, _REFUTED = 10, (-10.0, -4.0)
+_LEAST_LOG = -60.0  # within single precision
 
 
-def evidence_of_sharing(pieces: Pieces, parameters: Parameters, apparent: ApparentNull) -> float:
-    """The log-likelihood gained by letting inactive groups share noise, plus the evidence of a moved null."""
-    counts, weights = pieces.sample(_MOST_PIECES)
-    bins, pooled = pieces.binned.bins, fit_pooled(pieces.binned)
+def evidence_of_sharing(pieces: Pieces, pooled: Pooled, parameters: Parameters) -> float:
+    """The log-likelihood gained by letting inactive groups share noise."""
+    (counts, weights), bins = pieces.sample(_MOST_PIECES), pooled.bins
     typed, scale = TypedModel.start(pooled, (INDEPENDENT,), _SHARES).likelihoods(counts)
     alone = np.column_stack([np.log(typed[..., 0]) + scale[:, None], _active(counts, bins, parameters)])
     start, _ = _fit(alone, weights, np.append(mostly_first(typed.shape[1], 0.5, 0.2), 0.3), _STEPS)
@@ -33,16 +29,8 @@ def evidence_of_sharing(pieces: Pieces, parameters: Parameters, apparent: Appare
     noisy = [_inactive(counts, bins, noise) for noise in shared_types(bins.signed)]
     start = 0.8 * start + 0.2 / len(start)
     with_noise = np.append(0.7 * start, np.full(len(noisy), 0.3 / len(noisy)))
-    within = weights @ (
-        _fit(np.column_stack([alone, *noisy]), weights, with_noise, 2 * _STEPS)[1] - independent
-    )
-    if apparent.evidence <= 0:
-        return float(within)
-    # Weak effects in some groups move the centre of all z too, but leave the other groups as they were.
-    alone[:, 0] = counts @ np.log(bins.chances(apparent.shift, apparent.width))
-    witnesses = weights * (counts.sum(axis=1) >= _FEWEST_MEMBERS)
-    by_groups = witnesses @ (_fit(alone, weights, start, 2 * _STEPS)[1] - independent)
-    return float(within + apparent.evidence * np.interp(by_groups, _REFUTED, (0, 1)))
+    _, shared = _fit(np.column_stack([alone, *noisy]), weights, with_noise, 2 * _STEPS)
+    return float(weights @ (shared - independent))
 
 
 def _fit(logs: Floats, weights: Floats, start: Floats, steps: int) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The guard: Lfdrs that allow for shared noise."""
+"""The guard: Lfdrs that allow for noise that the members of a group share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,37 +13,32 @@ from gatepipe.noise.bins import Binned
 from gatepipe.noise.dependence import Dependence
 from gatepipe.noise.detection import Detection
 from gatepipe.noise.loadings import INDEPENDENT, shared_types
-from gatepipe.noise.mixture import one_thread
 from gatepipe.noise.pieces import Pieces
-from gatepipe.noise.pooled import Pooled, fit_pooled
-from gatepipe.noise.typed import TypedModel
+from gatepipe.noise.pooled import Pooled
+from gatepipe.noise.typed import SHARES, STEPS, TypedModel
 
-_SHARES = (0.04, 0.15, 0.35, 0.65, 0.95)
+# These bound the time: enough pieces to fit a few dozen weights, and the types and classes that are kept.
 _COMMON_PIECES, _EXTREME_PIECES = 1500, 1000
-_MOST_NOISES, _MOST_CLASSES, _STEPS = 5, 14, 35
+_MOST_NOISES, _MOST_CLASSES = 5, 14
 # The share of the paper's effects that the pooled z bear out. Below this range its fit is mostly of noise.
 _BORNE_OUT = (0.15, 0.35)
+# Nulls are counted within about half an sd of each z. A lift of 8 in log odds undoes any group's support.
 _LIFT_SPREAD, _LIFT_STEPS, _HIGHEST_LIFT = 0.5, 12, 8.0
 
 
-@one_thread()
-def guard_all(fits: Sequence[Scores], *, apply: bool = True) -> tuple[list[Scores], Dependence]:
-    """Look for shared noise under the first fit's null, and if `apply`, guard each fit of those data."""
-    detection, data = Detection(fits[0]), fits[0].data
-    strength, layout = detection.strength, detection.layout
+def guard_all(
+    fits: Sequence[Scores], detection: Detection, *, apply: bool = True
+) -> tuple[list[Scores], Dependence]:
+    """Measure the shared noise that was detected, and if `apply`, guard each fit of those data."""
     copies = int(detection.copies.sum())
-    if not strength and not copies:
+    if not detection.strength and not copies:
         return list(fits), Dependence()
-
-    shift, width = detection.apparent.shift, detection.apparent.width
-    binned = detection.binned(shift, width)
-    pooled = fit_pooled(binned)
-    model = _fit_typed(Pieces(layout, binned, at_random=True), pooled)
-    rho = _rho(model.shared, data, detection.originals)
-    found = Dependence(apply, strength, rho, width, shift, copies)
+    model = _fit_typed(Pieces(detection.layout, detection.binned, at_random=True), detection.pooled)
+    rho = _rho(model.shared, fits[0].data, detection.originals)
+    found = Dependence(apply, detection.strength, rho, copies=copies)
     if not apply:
         return list(fits), found
-    reading = _read(model, pooled, Pieces(layout, binned))
+    reading = _read(model, detection.pooled, Pieces(detection.layout, detection.binned))
     return [_guarded(each, reading, detection) for each in fits], found
 
 
@@ -51,10 +46,9 @@ def _fit_typed(pieces: Pieces, pooled: Pooled) -> TypedModel:
     """All types with all classes would be slow, so a few classes choose the types first."""
     sample = pieces.sample(_COMMON_PIECES, _EXTREME_PIECES)
     noises = (INDEPENDENT, *shared_types(pooled.bins.signed))
-    rough = TypedModel.start(pooled, noises, _SHARES, kinds=False).fitted(*sample, _STEPS)
-    model = TypedModel.start(pooled, rough.trimmed(_MOST_NOISES, _MOST_CLASSES).noises, _SHARES)
-    model = model.fitted(*sample, _STEPS).trimmed(_MOST_NOISES, _MOST_CLASSES)
-    return model.with_effects_refitted(*sample).fitted(*sample, _STEPS)
+    rough = TypedModel.start(pooled, noises, SHARES, kinds=False).fitted(*sample, STEPS)
+    model = TypedModel.start(pooled, rough.trimmed(_MOST_NOISES, _MOST_CLASSES).noises, SHARES)
+    return model.fitted(*sample, STEPS).trimmed(_MOST_NOISES, _MOST_CLASSES)
 
 
 def _rho(of_distinct: float, data: Layout, originals: Ints) -> float:
@@ -67,7 +61,6 @@ def _rho(of_distinct: float, data: Layout, originals: Ints) -> float:
 class _Reading:
     """The log odds of being null, by the typed model and by z alone, and each group's Lfdr."""
 
-    binned: Binned
     typed: Floats
     pooled: Floats
     group: Floats
@@ -80,7 +73,7 @@ def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
     by_bin, prior = pooled.null_log_odds()[binned.codes], special.logit(model.class_weights[0])
     alone = by_bin + pooled.within_bins(binned)
     return _Reading(
-        binned, alone + trust * (members - by_bin), alone, special.expit(prior + trust * (groups - prior))
+        alone + trust * (members - by_bin), alone, special.expit(prior + trust * (groups - prior))
     )
 
 
@@ -93,8 +86,8 @@ def _guarded(scores: Scores, reading: _Reading, detection: Detection) -> Scores:
     effects = special.expit(-reading.pooled) @ eligible[distinct], np.sum(1 - scores.overall[distinct])
     heeded = np.interp(effects[0] / max(effects[1], 1e-9), _BORNE_OUT, (0, 1))
     floor, least = np.where(eligible, heeded, 1) * scores.overall, bh_adjusted(p_values(scores)).min()
-    lifted = _lifted(reading, floor[distinct])[(np.cumsum(distinct) - 1)[detection.originals]]
-    overall = np.where(detection.piled, 1.0, np.maximum(np.maximum(lifted, floor), least))
+    lifted = detection.for_all(_lifted(reading, detection.binned, floor[distinct]), piled=1.0)
+    overall = np.maximum(np.maximum(lifted, floor), least)
     # The reading is two-sided. Only a group's members can say whether its effects are on the side asked for.
     group = scores.data.min(overall)
     if scores.alternative == "two-sided":
@@ -108,9 +101,9 @@ def _guarded(scores: Scores, reading: _Reading, detection: Detection) -> Scores:
     )
 
 
-def _lifted(reading: _Reading, floor: Floats) -> Floats:
+def _lifted(reading: _Reading, binned: Binned, floor: Floats) -> Floats:
     """The typed Lfdrs, raised until near every z they add up to the nulls that the pooled model expects."""
-    codes, centres = reading.binned.codes, reading.binned.bins.centres
+    codes, centres = binned.codes, binned.bins.centres
     nearness = np.exp(-0.5 * ((centres[:, None] - centres) / _LIFT_SPREAD) ** 2)
 
     def near(values: Floats) -> Floats:

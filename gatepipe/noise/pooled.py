@@ -41,6 +41,11 @@ class Pooled:
         chances = self.chances
         return np.log(chances[0] / chances[1:].sum(axis=0))
 
+    def weakest(self) -> Floats:
+        """In each bin, the share of z that come from the weakest effects, and so could as well be noise."""
+        chances = self.chances
+        return (np.abs(self.sizes) <= LEAST_EFFECT) @ chances[1:] / chances.sum(axis=0)
+
     def within_bins(self, binned: Binned) -> Floats:
         """What each row's place in its bin adds to those log odds. It ranks the rows of one bin."""
         grid = np.sinh(np.linspace(-15, 15, 3001))

@@ -16,6 +16,8 @@ from gatepipe.noise.mixture import NULL_PRIOR, mostly_first
 from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import Pooled
 
+# The shares of non-nulls that an active group can have, and the steps of EM after which weights barely move.
+SHARES, STEPS = (0.04, 0.15, 0.35, 0.65, 0.95), 35
 # Besides all effects together, a group's may be small, middling or large ones of one sign.
 _KIND_SIZES, _KIND_SPREAD = (1.7, 2.9, 4.1), 0.6
 _CELLS_AT_ONCE = 400_000  # which stay in the processor's cache
