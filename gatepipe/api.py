@@ -20,9 +20,9 @@ from gatepipe.model.messages import InputError, Notice
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, score
 from gatepipe.model.spec import Model, check_alternative, check_null_for_controls
-from gatepipe.noise.guard import guard_all
 from gatepipe.procedures.settings import ALPHA, Levels
 from gatepipe.result import Result
+from gatepipe.stages.adjust import choose
 
 
 def analyze(
@@ -254,7 +254,8 @@ def guard(scores: Scores) -> Scores:
     Returns
     -------
     Scores
-        The adjusted scores, or the same ones if the noise looks independent.
+        The adjusted scores, or the same ones if the noise looks independent. Where the model cannot be
+        trusted, they are those of the fallback, for which `gate1` gives BH's list.
 
     Examples
     --------
@@ -270,7 +271,7 @@ def guard(scores: Scores) -> Scores:
     """
     if not isinstance(scores, Scores):
         raise InputError("scores must come from gatepipe.lfdr(...), or be the .scores of a fit.")
-    return guard_all([scores])[0][0]
+    return choose([scores]).scores[0]
 
 
 def _checked(

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gatepipe.checks.discoveries import check_discoveries, check_lone_hits
+from gatepipe.checks.discoveries import check_discoveries, check_empirical_loss, check_lone_hits, split_gain
 from gatepipe.checks.inputs import check_amount, check_statistics
-from gatepipe.checks.notes import dependence_note, null_notes
+from gatepipe.checks.model import ModelCheck, check_model, model_notices
+from gatepipe.checks.notes import dependence_note, narrow_notes, null_notes
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.data import Floats, GroupedData
@@ -134,6 +135,8 @@ class Result:
             *check_statistics(dataset.z[self.data.rows], self.fit),
             *check_amount(self.data),
             *self.adjusted.notices,
+            *model_notices(self.model_check, self.adjusted.notices),
+            *check_empirical_loss(self.fit, self.rejections["gate1"], self.plain_bh),
             *check_discoveries(self.scores, self.levels, self.decisions),
             *check_lone_hits(self.fit, self.decisions, dataset.ids, dataset.groups, dataset.z),
             *self.fit.warnings,
@@ -141,6 +144,17 @@ class Result:
             *dataset.warnings,
         ]
         return tuple(dict.fromkeys(notices))
+
+    @cached_property
+    def model_check(self) -> ModelCheck:
+        return check_model(self.fit, self.adjusted.method, self.adjusted.dependence)
+
+    @cached_property
+    def gain(self) -> dict[str, int] | None:
+        """The sources of GATE 1's gain over BH, with z alone; after a fallback, of the paper's list's."""
+        method, counts = self.adjusted.method, self.rejections
+        found = counts["gate1_independent" if method == "fallback" else "gate1"]
+        return None if method == "context" else split_gain(self.fit, self.levels.alpha, found, counts["bh"])
 
     @property
     def valid(self) -> bool:
@@ -161,13 +175,14 @@ class Result:
     @cached_property
     def dependence_note(self) -> str:
         counts = self.rejections["gate1"], self.rejections["gate1_independent"]
-        return dependence_note(self.adjusted.dependence, *counts)
+        return dependence_note(self.adjusted.dependence, self.adjusted.method, *counts)
 
     @cached_property
     def notes(self) -> list[str]:
         """How the input was read, and what was allowed for besides shared noise."""
         read = self.dataset.reading.get("notes", [])
-        return [*read, *null_notes(self.fit, self._controls, self.plain_bh)]
+        narrow = narrow_notes(self.adjusted.dependence, self.data)
+        return [*read, *narrow, *null_notes(self.fit, self._controls, self.plain_bh)]
 
     @property
     def _controls(self) -> dict[str, float] | None:
@@ -201,6 +216,7 @@ class Result:
             "controls": self._controls,
             "reading": {key: value for key, value in self.dataset.reading.items() if key != "notes"},
             "plain_bh": self.plain_bh,
+            "gain": self.gain,
             "notes": self.notes,
             "valid": self.valid,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],

@@ -7,10 +7,12 @@ import pandas as pd
 
 from gatepipe.fitting.fit import Fit
 from gatepipe.model.data import Floats
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.messages import Notice, shown
 from gatepipe.model.p_values import tail_areas
-from gatepipe.model.scores import Scores
+from gatepipe.model.scores import Scores, pooled_lfdr
 from gatepipe.procedures.decisions import Decisions
+from gatepipe.procedures.gate import step_up
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 
@@ -18,6 +20,8 @@ _FEWEST_WEAK = 5
 # A result is very strong if nulls alone would give one like it in this share of datasets.
 _CHANCE_OF_ONE = 0.002
 _DOUBTED, _MOST_NAMED = 0.1, 5
+# An empirical null is questioned if it leaves under this share of a list that is at least this long.
+_SHARE_LEFT, _LONG_LIST = 1 / 3, 20
 
 
 def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decisions]) -> Iterator[Notice]:
@@ -36,6 +40,31 @@ def check_discoveries(scores: Scores, levels: Levels, decisions: dict[str, Decis
                 f"its own, cap the Lfdr, as with max_lfdr: {cap:g} (--max-lfdr {cap:g}).",
             )
             return
+
+
+def check_empirical_loss(fit: Fit, found: int, plain_bh: int) -> Iterator[Notice]:
+    """Weak effects in most rows look just like a wide null."""
+    if fit.model.null_model == "empirical" and plain_bh >= _LONG_LIST and found < _SHARE_LEFT * plain_bh:
+        yield Notice(
+            "null_absorbs_signal",
+            f"The empirical null (mean {fit.parameters.null_mean:.2f}, sd {fit.parameters.null_sd:.2f}) "
+            f"leaves {found:,} discoveries, where BH under N(0, 1) makes {plain_bh:,}. That is right if the "
+            "null is truly so, but it may have swallowed real effects that are common. Only rows that are "
+            "known to be null (--control) can settle which.",
+        )
+
+
+def split_gain(fit: Fit, alpha: float, found: int, bh: int) -> dict[str, int]:
+    """A list's gain over BH, as what the groups add and what rests on the null alone.
+
+    With the group labels shuffled, every test would have the same prior. What is then still gained comes
+    from trusting the null near its centre, where BH never looks.
+    """
+    paper, gain = fit.scores, max(found - bh, 0)
+    share, intervals = 1 - float(paper.overall.mean()), find_intervals(paper.data)
+    lfdr = pooled_lfdr(paper.data.z, paper.parameters, share, paper.alternative, intervals)
+    from_null = int(np.clip(step_up(lfdr[paper.eligible], alpha).sum() - bh, 0, gain))
+    return {"from_groups": gain - from_null, "from_null": from_null}
 
 
 def check_lone_hits(

@@ -1,11 +1,15 @@
 """What an analysis allowed for, in plain words. The terminal, summary.json and the report all show these."""
 
+import numpy as np
+
 from gatepipe.fitting.fit import Fit
+from gatepipe.model.data import GroupedData
 from gatepipe.model.intervals import find_intervals
 from gatepipe.noise.dependence import Dependence
 
 # Less than this is not worth a mention.
 _RHO, _WIDENING, _SHIFT = 0.005, 0.02, 0.03
+_TIED_PAIRS = 0.01  # as if |z| took only a hundred values
 
 
 def describe_sharing(found: Dependence) -> str:
@@ -15,21 +19,25 @@ def describe_sharing(found: Dependence) -> str:
     parts = [
         f"members of a group share about {found.rho:.0%} of their noise" if found.rho >= _RHO else "",
         copies,
-        f"the null looks {found.null_width - 1:.0%} wider than assumed"
+        f"the peak of all z is {found.null_width - 1:.0%} wider than the null"
         if found.null_width >= 1 + _WIDENING
         else "",
-        f"the null looks shifted by {found.null_shift:+.2f} sd" if abs(found.null_shift) >= _SHIFT else "",
+        f"the peak lies {found.null_shift:+.2f} sd off centre" if abs(found.null_shift) >= _SHIFT else "",
     ]
     return "; ".join(filter(None, parts)) or "it is slight"
 
 
-def dependence_note(found: Dependence, guarded: int, independent: int) -> str:
+def dependence_note(found: Dependence, method: str, guarded: int, independent: int) -> str:
     """`guarded` and `independent` are GATE 1's counts."""
+    if not found.found and method == "fallback":
+        return "No noise was found to be shared within groups."
     if not found.found:
         return "No shared noise was found, so the scores are those of the paper's model."
     opening = (
         "Shared noise was found" if found.strength == 1 or found.copies else "There are signs of shared noise"
     )
+    if method == "fallback":
+        return f"{opening}: {describe_sharing(found)}."
     if not found.guarded:
         return (
             f"{opening}: {describe_sharing(found)}. It was not allowed for, as dependence is set to ignore."
@@ -40,6 +48,22 @@ def dependence_note(found: Dependence, guarded: int, independent: int) -> str:
         f"{opening}: {describe_sharing(found)}. Allowing for it cost {independent - guarded:,} of the "
         f"{independent:,} discoveries that GATE 1 would make if the tests were independent."
     )
+
+
+def is_discrete(data: GroupedData) -> bool:
+    counts = np.unique(np.abs(data.z), return_counts=True)[1]
+    return bool(find_intervals(data)) or bool(counts @ (counts - 1) > _TIED_PAIRS * len(data.z) ** 2)
+
+
+def narrow_notes(found: Dependence, data: GroupedData) -> list[str]:
+    if not found.narrow or data.from_controls:  # whose null is made a little too wide on purpose
+        return []
+    kind = "conservative, as tests against a threshold are"
+    kind = "discrete, with many tied values" if is_discrete(data) else kind
+    return [
+        f"The tests look {kind}: the null z lie closer to 0 than assumed, in all groups alike. That can hide "
+        "weak effects, but is no sign of shared noise."
+    ]
 
 
 def null_notes(fit: Fit, controls: dict[str, float] | None, plain_bh: int) -> list[str]:

@@ -22,6 +22,8 @@ _FEWEST_NULLS = 0.02
 _LARGE_GROUP, _ANCHORING = 5, 0.25
 # The peak's sd may be too high: by chance, by this over the root of the rows; with effects, by this share.
 _ERROR, _BIAS = 2.0, 0.12
+# So narrow a peak is ties or a skew, whose tails are far heavier than those of the normal that fits it.
+_NARROWEST = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,8 @@ def with_null_placed(setup: Setup, rng: np.random.Generator, shares_noise: Calla
         # Groups that share noise mislead the fit, but leave the peak as it is.
         at_peak = held(*peak)
         chosen = at_peak if at_peak.is_near or not theoretical.is_near else theoretical
+    if chosen.scores.parameters.null_sd < _NARROWEST:
+        chosen = theoretical
     found = chosen.scores.parameters
     return replace(chosen.setup, data=setup.data, null=(found.null_mean, found.null_sd))
 

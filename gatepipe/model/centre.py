@@ -6,7 +6,7 @@ from gatepipe.model.data import Floats
 
 _QUARTILE = 0.6745  # of the standard normal
 # A normal distribution that is cut off at 2 standard deviations keeps this much of its own.
-_REACH, _KEPT = 2.0, 0.8796
+CENTRAL_REACH, CENTRAL_SD = 2.0, 0.8796
 # The estimate settles in fewer steps than these. With no floor on its sd it would shrink onto a tied value.
 _STEPS, _NARROWEST = 15, 0.5
 
@@ -20,8 +20,8 @@ def central_normal(z: Floats, signed: bool) -> tuple[float, float]:
     """The normal that fits the z within 2 sd of its own mean. Weak effects make it a little too wide."""
     mean, sd = centre_and_spread(z, signed)
     for _ in range(_STEPS):
-        near = z[np.abs(z - mean) <= _REACH * max(sd, _NARROWEST)]
+        near = z[np.abs(z - mean) <= CENTRAL_REACH * max(sd, _NARROWEST)]
         if len(near):
             mean = float(near.mean()) if signed else 0.0
-            sd = float(np.sqrt(np.mean((near - mean) ** 2))) / _KEPT
+            sd = float(np.sqrt(np.mean((near - mean) ** 2))) / CENTRAL_SD
     return mean, max(sd, _NARROWEST)

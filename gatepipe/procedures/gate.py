@@ -101,7 +101,12 @@ def gate2(
     if scores.cut and scores.cut.within is not None:
         level = float(alpha * groups.mean())
         chosen = allowed & scores.data.spread(groups) & (scores.cut.within <= level)
-        rates = {"alpha_star": level, "pfdr_s": np.nan, "pfdr_b": np.nan}
+        errors = scores.data.sum(scores.overall * chosen) / np.maximum(scores.data.sum(chosen), 1)
+        rates = {
+            "alpha_star": level,
+            "pfdr_s": mean_or_zero(errors[groups]),
+            "pfdr_b": mean_or_zero(scores.group[groups]),
+        }
         return Gate2Decisions(scores.data, chosen, groups, rates)
     return _reject_within(scores, np.where(allowed, within_group_means(scores), np.inf), groups, alpha)
 

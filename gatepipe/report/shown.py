@@ -9,13 +9,17 @@ WIDTH = 88
 
 
 def result_text(result: Result) -> str:
-    lines = [] if result.valid else [_wrapped(findings.opening(result), ""), ""]
+    opening = findings.opening(result)
+    lines = [_wrapped(opening, ""), ""] if opening else []
     lines += [f"{findings.scope(result)}, alpha {result.levels.alpha:g}", ""]
     for finding in findings.findings(result):
         lines.append(f"{finding.label}: {numbers.discoveries(finding.discoveries)} {finding.where}")
         lines.append(_wrapped(finding.guarantee, "  "))
     lines += ["", *(_wrapped(remark, "") for remark in findings.remarks(result))]
-    lines += [_wrapped(f"Warning {notice}", "") for notice in result.warnings] or ["No warnings."]
+    for notice in result.warnings:
+        said = f"[{notice.code}] See the first lines." if notice.message == opening else notice
+        lines.append(_wrapped(f"Warning {said}", ""))
+    lines += [] if result.warnings else ["No warnings."]
     return "\n".join(lines).replace("\N{EN DASH}Hochberg", "-Hochberg")  # not every terminal has the dash
 
 

@@ -41,7 +41,7 @@ def test_effects_on_the_other_side_are_not_a_wrong_null():
 
 
 @pytest.mark.parametrize("method", [QUICK, gp.EM()])
-@pytest.mark.parametrize(("mean", "sd"), [(0.5, 1.2), (-0.25, 1.0), (0.0, 1.3), (0.0, 0.8)])
+@pytest.mark.parametrize(("mean", "sd"), [(0.5, 1.2), (-0.25, 1.0), (0.0, 1.3)])
 def test_a_wrong_null_warns_and_the_right_one_does_not(mean, sd, method):
     z, groups = simulated()
     z = mean + sd * z

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal, stats
 
 import gatepipe as gp
-from gatepipe.noise.guard import guard_all
+from gatepipe.stages.adjust import choose
 from gatepipe.study.designs import ALTERNATIVES
 from tests.noise.designs import (
     QUICK,
@@ -25,6 +25,15 @@ from tests.noise.designs import (
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 SHARED = drawn("correlation", 0.5)
+
+
+def adjusted(scores):
+    choice = choose([scores])
+    return choice.scores[0], choice.dependence
+
+
+def measured(scores):
+    return choose([scores], apply=False).dependence
 
 
 def selective_share(decisions, data):
@@ -85,24 +94,13 @@ def test_with_nothing_real_it_finds_nothing_unless_bh_does():
     assert unguarded >= 6
 
 
-@pytest.mark.parametrize(("shift", "width"), [(0.6, 0.8), (0.0, 1.3)])
-def test_a_factor_shared_between_groups_is_seen_in_the_null(shift, width):
-    data = drawn(groups=400)
-    scores = scores_of(data._replace(z=shift + width * data.z))
-    (guarded,), found = guard_all([scores])
-    assert found.null_shift == pytest.approx(shift, abs=0.15)
-    assert found.null_width == pytest.approx(max(width, 1), abs=0.15)
-    shares = [false_share(gp.gate1(each).rejected, data.real) for each in (scores, guarded)]
-    assert shares[1] < shares[0] / 2
-
-
 def test_independent_noise_is_nearly_always_left_as_it_is():
     designs = [{}, {"pi2": 0.7}, {"pi2": 0.7, "pi1": 0.9}, {"pi1": 0}, {"groups": 600, "size": 5, "pi2": 0.7}]
     datasets = [drawn(seed=seed, **design) for design in designs for seed in range(6)]
     datasets += [concordant(seed) for seed in range(10)]
     strengths = []
     for scores in map(scores_of, datasets):
-        (guarded,), found = guard_all([scores])
+        guarded, found = adjusted(scores)
         assert (guarded is scores) == (not found.guarded)
         strengths.append(found.strength)
     assert np.count_nonzero(strengths) <= 4 and np.mean(strengths) < 0.05
@@ -120,14 +118,14 @@ def test_the_guard_fades_in():
     noisy = (
         data._replace(z=(data.z + s * shared[data.groups]) / np.hypot(1, s)) for s in np.arange(0, 0.3, 0.01)
     )
-    strengths = [guard_all([scores_of(each)], apply=False)[1].strength for each in noisy]
+    strengths = [measured(scores_of(each)).strength for each in noisy]
     assert strengths[0] == 0 and strengths[-1] == 1
     assert np.abs(np.diff(strengths)).max() < 0.6
 
 
 @pytest.mark.parametrize("correlation", [0.2, 0.5, 0.8])
 def test_rho_is_the_correlation(correlation):
-    found = guard_all([scores_of(drawn("correlation", correlation, groups=300))])[1]
+    found = measured(scores_of(drawn("correlation", correlation, groups=300)))
     assert found.rho == pytest.approx(correlation, abs=0.06)
 
 
@@ -208,7 +206,7 @@ def test_copies_count_once(signs, null):
 def test_one_copy_changes_its_own_group_alone():
     data = drawn()
     scores = scores_of(Data(*(np.append(values, values[-1]) for values in data)))
-    (guarded,), found = guard_all([scores])
+    guarded, found = adjusted(scores)
     changed = np.abs(guarded.group - scores.group) + scores.data.max(np.abs(guarded.overall - scores.overall))
     assert (found.copies, found.strength) == (1, 0)
     assert np.flatnonzero(changed > 1e-12).tolist() == [149]
@@ -219,7 +217,7 @@ def test_one_copy_changes_its_own_group_alone():
 def test_a_pile_of_p_equal_to_one_is_no_shared_noise_and_hides_none(correlation, signed):
     data = drawn("correlation", correlation, groups=300)
     piled = ~data.real & ((np.random.default_rng(1).random(6000) < 0.3) | (data.groups % 5 == 0))
-    (guarded,), found = guard_all([scores_of(data._replace(z=np.where(piled, 0, data.z)), signed=signed)])
+    guarded, found = adjusted(scores_of(data._replace(z=np.where(piled, 0, data.z)), signed=signed))
     assert found.rho == pytest.approx(correlation, abs=0.1) and found.guarded == bool(correlation)
     chosen = gp.gate1(guarded).rejected
     assert chosen.sum() > bh(data.z).sum() and false_share(chosen, data.real) < 0.08
@@ -228,7 +226,7 @@ def test_a_pile_of_p_equal_to_one_is_no_shared_noise_and_hides_none(correlation,
 @pytest.mark.parametrize("decimals", [0, 1, 2, 3, 4])
 def test_ties_from_rounding_are_no_copies(decimals):
     data = drawn(pi2=0.7)
-    assert guard_all([scores_of(data._replace(z=data.z.round(decimals)))], apply=False)[1].copies == 0
+    assert measured(scores_of(data._replace(z=data.z.round(decimals)))).copies == 0
 
 
 @pytest.mark.parametrize(

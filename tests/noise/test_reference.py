@@ -33,7 +33,14 @@ def test_real_genotypes_against_a_random_trait_give_no_more_discoveries_than_bh(
         ("lone_hit", {}, {"pi2": "by_group"}, 120, 0.08, set()),
         ("heavy_tails", {"control": "control"}, {}, 200, 0.08, set()),
         ("bimodal", {}, {"null_model": "empirical"}, 1600, 0.08, {"no_empirical_null"}),
-        ("filtered_by_effect", {"p": "p", "sign": "log2fc"}, {}, 0, 1, {"prefiltered"}),
+        (
+            "filtered_by_effect",
+            {"p": "p", "sign": "log2fc"},
+            {},
+            0,
+            1,
+            {"prefiltered", "fallback", "null_misfit"},
+        ),
     ],
 )
 def test_the_reference_cases(reference_data, case, columns, model, fewest, highest_share, expected):

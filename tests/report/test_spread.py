@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import gatepipe as gp
-from gatepipe.report.content import spread
-from gatepipe.report.content.spread import check_spread
+from gatepipe.checks import spread
+from gatepipe.checks.spread import check_spread
 from tests.report.cases import TRUTH, analyse, analysed, at_parameters, from_truth
 
 

@@ -24,6 +24,8 @@ class Finding:
 
 def findings(result: "Result") -> tuple[Finding, Finding]:
     first, second = _gate1(result), _gate2(result)
+    if result.adjusted.method == "fallback":
+        first, second = _after_fallback(result, first, second)
     if result.valid:
         return first, second
     void = "Not valid: any share of these may be false."
@@ -33,7 +35,9 @@ def findings(result: "Result") -> tuple[Finding, Finding]:
 def opening(result: "Result") -> str:
     """What must be said before anything else, if anything."""
     causes = [notice.code for notice in result.warnings if notice.code in INVALIDATING]
-    return f"{NOT_VALID} See the warning {' and '.join(causes)}." if causes else ""
+    if causes:
+        return f"{NOT_VALID} See the warning {' and '.join(causes)}."
+    return next((notice.message for notice in result.warnings if notice.code == "fallback"), "")
 
 
 def remarks(result: "Result") -> list[str]:
@@ -49,6 +53,9 @@ def scope(result: "Result") -> str:
 def gain_over_bh(result: "Result") -> str:
     ours, theirs = result.rejections["gate1"], result.rejections["bh"]
     bh = "Benjamini\N{EN DASH}Hochberg (BH), which ignores the groups"
+    if result.adjusted.method == "fallback":
+        paper = result.rejections["gate1_independent"]
+        return f"The paper's model would make {paper:,} (the column gate1_independent).{_sources(result)}"
     if not ours and not theirs:
         return f"{bh}, finds nothing either."
     if ours == theirs:
@@ -57,7 +64,15 @@ def gain_over_bh(result: "Result") -> str:
         " ", " more " if ours > theirs else " fewer "
     )
     gain = f" That is a gain of {numbers.percent(ours / theirs - 1)}." if ours > theirs > 0 else ""
+    gain += _sources(result)
     return f"GATE 1 makes {difference} than {bh} and makes {f'{theirs:,}' if theirs else 'none'}.{gain}"
+
+
+def _sources(result: "Result") -> str:
+    if not result.gain or not sum(result.gain.values()):
+        return ""
+    groups, null = result.gain["from_groups"], result.gain["from_null"]
+    return f" Of its lead over BH, the groups give {groups:,}, and trust in the null alone {null:,}."
 
 
 def convergence(result: "Result") -> str:
@@ -69,6 +84,17 @@ def convergence(result: "Result") -> str:
         return checks
     changes = f"about {result.seed_changes:,}" if result.seed_changes else "few or none"
     return f"{checks} Another seed could add or drop {changes} of GATE 1's discoveries."
+
+
+def _after_fallback(result: "Result", first: Finding, second: Finding) -> tuple[Finding, Finding]:
+    alpha, eta = numbers.level(result.levels.alpha), numbers.level(result.levels.group_level)
+    of_list = f"By Benjamini and Hochberg's method, at most {alpha} of such a list is expected to be false."
+    of_groups = (
+        f"By Benjamini and Bogomolov's method, at most {eta} of the selected groups are expected to hold no "
+        f"real effect. Averaged over them, at most {alpha} of a group's discoveries are expected to be false."
+    )
+    detail = "That needs valid p-values. The Lfdrs here come from the p-values alone, not from the model."
+    return replace(first, guarantee=of_list, detail=detail), replace(second, guarantee=of_groups)
 
 
 def _gate1(result: "Result") -> Finding:

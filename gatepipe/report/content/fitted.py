@@ -4,29 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from gatepipe.checks.quantiles import plausible_parameters
 from gatepipe.fitting.fit import Fit
 from gatepipe.model.data import Floats
-from gatepipe.model.parameters import Parameters, non_null_share
-from gatepipe.model.scores import Scores
+from gatepipe.model.parameters import non_null_share
 
 DRAWS = 50
-
-
-def plausible_parameters(fit: Fit, count: int) -> list[Parameters]:
-    """Up to `count` posterior draws, or the one estimate of a fit that has none."""
-    return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
-
-
-def z_limits(scores: Scores) -> tuple[float, float]:
-    """A range that holds the null and all z, but for a few so large that they would squash the rest."""
-    null = scores.parameters
-    standard = (scores.data.z - null.null_mean) / null.null_sd
-    distance = np.abs(standard)
-    near = standard[distance <= max(12.0, 2 * np.quantile(distance, 0.8, method="lower"))]
-    low, high = min(near.min(), -3.5), max(near.max(), 3.5)
-    margin = 0.04 * (high - low)
-    low, high = null.null_mean + null.null_sd * np.array([low - margin, high + margin])
-    return (float(low) if null.signed else 0.0), float(high)
 
 
 def share_in_this_sample(fit: Fit) -> float | None:

@@ -26,7 +26,7 @@ def methods_paragraph(result: Result, *, simulated: bool = False) -> str:
     controls = result.dataset.controls
     left_out = data.row_count - len(data.z) - (0 if controls is None else int(controls.sum()))
     sentences = [
-        opening(result),
+        "" if result.valid else opening(result),
         "The data were simulated." if simulated else "",
         f"We tested {scope(result)} with the GATE methods of Sarkar and Zhao (arXiv:1712.05014), "
         f"as implemented in gatepipe {__version__}.",
@@ -50,6 +50,11 @@ def _sharing(result: Result) -> str:
     found = result.adjusted.dependence
     if result.fit.model.dependence == "ignore":
         return "Tests were taken to be independent."
+    if result.adjusted.method == "fallback":
+        return (
+            "gatepipe's checks did not trust this model. So GATE 1 was replaced by the procedure of "
+            "Benjamini and Hochberg (1995), and GATE 2 by that of Benjamini and Bogomolov (2014)."
+        )
     if not found.guarded:
         return "gatepipe's test for noise shared between hypotheses found none."
     return (
@@ -124,10 +129,11 @@ def _decisions(result: Result) -> str:
     levels, counts = result.levels, result.rejections
     groups = {name: int(result.decisions[name].group_mask.sum()) for name in ("gate1", "gate2")}
     cap = f" Neither could reject a hypothesis with an Lfdr above {levels.max_lfdr:g}."
-    return (
+    text = (
         f"GATE 1, at a posterior false discovery rate (FDR) of {levels.alpha:g}, rejected "
         f"{numbers.hypotheses(counts['gate1'])} in {numbers.count(groups['gate1'], 'group')}. "
         f"GATE 2 selected {numbers.count(groups['gate2'], 'group')} at a between-group posterior FDR of "
         f"{levels.group_level:g}, and rejected {numbers.hypotheses(counts['gate2'])} at a selective "
         f"posterior FDR of {levels.alpha:g}.{cap if levels.max_lfdr < 1 else ''}"
     )
+    return text.replace("posterior ", "") if result.adjusted.method == "fallback" else text

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from gatepipe.checks import quantiles, spread
 from gatepipe.fitting.convergence import MAX_RHAT, MIN_ESS_PER_CHAIN
 from gatepipe.model.parameters import log_lambda
-from gatepipe.report.content import findings, numbers, quantiles, spread
+from gatepipe.report.content import findings, numbers
 from gatepipe.report.content.catalog import FIGURES, absence
 from gatepipe.report.content.checks import checks, verdict
 from gatepipe.report.content.comparison import POOLED, change_from, shared_discoveries
@@ -47,8 +48,7 @@ def draft_report(
         if not absence(result, stem)
     }
     rates = None if calibration is None else error_rates(calibration).to_dict("records")
-    spreads = spread.check_spread(result.fit)
-    outcomes = checks(result, spreads, rates)
+    outcomes = checks(result, rates)
     page = render(
         "report.html",
         name=name,
@@ -74,7 +74,7 @@ def draft_report(
         changes={other: change_from(result.decisions, other).counts for other in (POOLED, "bh")},
         pooled=POOLED,
         methods=_methods(result),
-        spread=spreads,
+        spread=result.model_check.spread,
         replicates=spread.REPLICATES,
         strays=share_in_this_sample(result.fit) is not None,
         clip=spread.CLIP,

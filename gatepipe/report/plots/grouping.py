@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from gatepipe.checks.quantiles import z_limits
 from gatepipe.model.data import GroupedData, Ints
 from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
 from gatepipe.report.content import numbers
-from gatepipe.report.content.fitted import z_limits
 from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members
 from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, one_per_cell, z_label

@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
-from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample, z_limits
-from gatepipe.report.content.quantiles import COVERAGE, check_quantiles
-from gatepipe.report.content.spread import check_spread
+from gatepipe.checks.quantiles import COVERAGE, check_quantiles, z_limits
+from gatepipe.report.content.fitted import FittedMixture, share_in_this_sample
 from gatepipe.report.plots.axes import axes_or_new, explain_absence, legend_above, z_label, z_name
 from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import BLUE, FAINT, INK, MUTED, RED
@@ -61,7 +60,7 @@ def qq(result: Result, ax: Axes | None = None) -> Axes:
 @documented
 def group_spread(result: Result, ax: Axes | None = None) -> Axes:
     """Draw how much the groups' mean z and mean |z| vary, in the data and in simulations from the fit."""
-    ax, spreads = axes_or_new(ax), check_spread(result.fit).spreads
+    ax, spreads = axes_or_new(ax), result.model_check.spread.spreads
     if not spreads:
         return explain_absence(ax, "There is one group,\nso there is no spread between groups to check.")
     simulated = np.array([spread.simulated for spread in spreads])

@@ -12,8 +12,7 @@ from scipy.special import ndtr
 
 from gatepipe.model.data import Bools, Floats, Ints
 from gatepipe.model.parameters import Parameters, chance_of_any
-from gatepipe.model.scores import score
-from gatepipe.report.content.fitted import plausible_parameters, z_limits
+from gatepipe.model.scores import Scores, score
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit
@@ -64,6 +63,23 @@ def check_quantiles(fit: "Fit") -> QuantileCheck:
     return QuantileCheck(
         ranks / len(z), *(np.interp(ranks, np.r_[0, each, len(z)], edges) for each in totals)
     )
+
+
+def plausible_parameters(fit: "Fit", count: int) -> list[Parameters]:
+    """Up to `count` posterior draws, or the one estimate of a fit that has none."""
+    return [fit.parameters] if fit.draws is None else fit.draws.spaced(count)
+
+
+def z_limits(scores: Scores) -> tuple[float, float]:
+    """A range that holds the null and all z, but for a few so large that they would squash the rest."""
+    null = scores.parameters
+    standard = (scores.data.z - null.null_mean) / null.null_sd
+    distance = np.abs(standard)
+    near = standard[distance <= max(12.0, 2 * np.quantile(distance, 0.8, method="lower"))]
+    low, high = min(near.min(), -3.5), max(near.max(), 3.5)
+    margin = 0.04 * (high - low)
+    low, high = null.null_mean + null.null_sd * np.array([low - margin, high + margin])
+    return (float(low) if null.signed else 0.0), float(high)
 
 
 def _simulated_counts(fit: "Fit", edges: Floats) -> Ints:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gatepipe.checks.quantiles import plausible_parameters
 from gatepipe.model.data import Floats, GroupedData, Layout
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.simulate import draw_data
-from gatepipe.report.content.fitted import plausible_parameters
 
 if TYPE_CHECKING:
     from gatepipe.fitting.fit import Fit

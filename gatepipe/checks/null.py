@@ -1,0 +1,102 @@
+"""Is the null right, and does a list of discoveries hang on it?
+
+A shifted, wide or skewed null has a shoulder, which any model takes for weak effects. No fit can tell the
+two apart. So a list may lean on weak effects only as far as the data vouch for the null.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gatepipe.model.centre import CENTRAL_REACH, CENTRAL_SD
+from gatepipe.model.intervals import find_intervals
+from gatepipe.model.scores import Scores, score
+from gatepipe.noise.between import evidence_against_null
+from gatepipe.noise.detection import Detection
+
+# A departure must be clear, in standard errors, and large enough to matter.
+_CLEAR, _MATERIAL_SHIFT, _MATERIAL_WIDENING = 3.5, 0.05, 0.03
+_FEWEST_NULLS = 20
+# Half of what the centre of a normal shows of its shift, and of its widening.
+_CENTRAL_SHARES = (0.4, 0.25)
+_STRONG_EVIDENCE = 3.0  # a Bayes factor of 20
+# Groups that are clearly inactive are a clean sample of the null, if they hold enough of the rows.
+_CLEARLY_INACTIVE, _FEWEST_WITNESSES = 0.9, 0.1
+# The usual alpha, and larger ones, at which a list can appear where there was none.
+_LEVELS = (0.05, 0.1, 0.2)
+# The share of a list that may be weak effects, in multiples of its level. Where the null is wrong they are
+# probably false. Where it is only unconfirmed, the bound lets through the paper's effects of 2, which put
+# about a fifth of a list at 0.05 there.
+_IF_WRONG, _IF_UNCONFIRMED = 2, 5
+
+
+@dataclass(frozen=True)
+class NullCheck:
+    """What the data say of the null in use. `shift` and `width` are those of the peak, in its units."""
+
+    shift: float
+    width: float
+    wrong: bool  # shifted, wide or skewed
+    doubt: str  # why the data do not vouch for it, if they do not
+    narrow: bool  # the tests are conservative or discrete
+
+
+@dataclass(frozen=True)
+class _Departure:
+    """Of the rows that look null, from the null."""
+
+    harmful: bool = False  # shifted or wide
+    at_centre: bool = False  # and not only in the tails, where missed effects would put it
+    narrow: bool = False
+
+
+def check_null(detection: Detection) -> NullCheck:
+    """Weighted by the chance of being null, z has the null's mean and sd, however much signal there is."""
+    data = detection.scores.data
+    # One-sided Lfdrs count effects on the other side as null, so they would not do here.
+    scores = score(data, detection.scores.parameters, intervals=find_intervals(data))
+    # Shared noise is fitted as weak effects, and leaves groups that are too quiet to be witnesses.
+    shared = detection.strength > 0
+    witnessed = np.average(scores.group > _CLEARLY_INACTIVE, weights=data.sizes) >= _FEWEST_WITNESSES
+    departure = _Departure() if shared else _departure(scores)
+    wrong = departure.at_centre
+    if not wrong and (shared or not witnessed):
+        wrong = evidence_against_null(detection.binned) > _STRONG_EVIDENCE
+    doubts = {
+        "the centre of the data does not fit the null": wrong,
+        "the tests share noise": shared,
+        "too few groups are clearly inactive to confirm the null": not witnessed,
+        "the groups that look inactive hold too many large z": departure.harmful,
+    }
+    doubt = next((words for words, holds in doubts.items() if holds), "")
+    return NullCheck(*detection.peak, wrong, doubt, departure.narrow)
+
+
+def leaning_on_null(scores: Scores, detection: Detection, null: NullCheck) -> float:
+    """The share of GATE 1's list that is weak effects, if that is more than the null can bear, or else 0."""
+    if not null.doubt:
+        return 0.0
+    weak = detection.for_all(detection.pooled.weakest()[detection.binned.codes], piled=0.0)
+    for level in _LEVELS:
+        listed = weak[scores.test_levels <= level]
+        if len(listed) and listed.mean() > level * (_IF_WRONG if null.wrong else _IF_UNCONFIRMED):
+            return float(listed.mean())
+    return 0.0
+
+
+def _departure(scores: Scores) -> _Departure:
+    weights, z, nulls = scores.overall, scores.standard, scores.overall.sum()
+    central = weights * (np.abs(z) < CENTRAL_REACH)
+    if central.sum() < _FEWEST_NULLS:
+        return _Departure()
+    shift = weights @ z / nulls if scores.parameters.signed else 0.0
+    widening = np.sqrt(weights @ (z - shift) ** 2 / nulls) - 1
+    shifted = abs(shift) > max(_CLEAR / np.sqrt(nulls), _MATERIAL_SHIFT)
+    resized = abs(widening) > max(_CLEAR / np.sqrt(2 * nulls), _MATERIAL_WIDENING)
+    wide = resized and widening > 0
+    central_shift = np.average(z, weights=central)
+    central_widening = np.sqrt(np.average(z**2, weights=central)) / CENTRAL_SD - 1
+    at_centre = (shifted and central_shift / shift > _CENTRAL_SHARES[0]) or (
+        wide and central_widening / widening > _CENTRAL_SHARES[1]
+    )
+    return _Departure(bool(shifted or wide), bool(at_centre), bool(resized and not wide))
