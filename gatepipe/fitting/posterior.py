@@ -1,8 +1,10 @@
 """From draws to scores."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
+from scipy.special import ndtr
 
 from gatepipe.fitting.draws import (
     SCALARS,
@@ -14,9 +16,8 @@ from gatepipe.fitting.draws import (
 )
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
 from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, kernel_prior
-from gatepipe.fitting.threads import share_blocks
 from gatepipe.model.data import Floats, GroupedData
-from gatepipe.model.intervals import find_intervals, normal_cdf
+from gatepipe.model.intervals import find_intervals
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
@@ -76,16 +77,17 @@ def _alternative_densities(rows: Floats, signed: bool) -> Floats:
     weights, means, variances = (part[..., None] for part in split_components(to_standard_scale(rows)))
     edges = 4 * np.sinh(np.linspace(-4, 4, 65))
     edges[[0, -1]] = -np.inf, np.inf
-    cells = (weights * np.diff(normal_cdf((edges - means) / np.sqrt(variances)))).sum(axis=1) / weights.sum(
-        axis=1
-    )
+    masses = np.diff(ndtr((edges - means) / np.sqrt(variances)))
+    cells = (weights * masses).sum(axis=1) / weights.sum(axis=1)
     return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
 
 
 def _add(blocks: Blocks, prior: Prior, rows: Floats, threads: int, sums: Sums) -> None:
-    states, shares = to_standard_scale(rows), share_blocks(blocks, threads)
-    with ThreadPoolExecutor(len(shares)) as pool:
-        list(pool.map(lambda share: add_scores(blocks, prior, states, share[0], share[1], sums), shares))
+    """Each thread takes a run of blocks, with about the same number of hypotheses."""
+    states, starts = to_standard_scale(rows), blocks.unit_offsets[blocks.block_offsets]
+    edges = np.searchsorted(starts, np.linspace(0, len(blocks.z), threads + 1)).tolist()
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda run: add_scores(blocks, prior, states, *run, sums), pairwise(edges)))
 
 
 def add_directed(data: GroupedData, draws: list[Parameters], alternative: str, sums: Sums) -> None:

@@ -1,6 +1,5 @@
 """Coarse p-values, such as those of a permutation test, as the intervals of z that they stand for."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,11 +46,6 @@ class Intervals:
         return placed
 
 
-def normal_cdf(x: Floats) -> Floats:
-    """For a few values, which do not repay the import of SciPy."""
-    return np.vectorize(math.erfc, [float])(x * -math.sqrt(0.5)) / 2
-
-
 def normal_mass(low: Floats, high: Floats, mean: Floats, sd: Floats) -> Floats:
     """The chance of each interval, with its relative precision kept in both tails."""
     start, end = (low - mean) / sd, (high - mean) / sd
@@ -69,7 +63,7 @@ def find_intervals(data: GroupedData) -> Intervals | None:
     # (hits + 1) / (tries + 1) is the largest p of its interval. Where p can be 0, it may be the smallest.
     has_zero = values[-1] == Z_OF_ZERO_P
     starts = np.append(0, np.maximum(values[:-1], values[1] / 2)) if has_zero else np.append(0, values[1:])
-    if not _on_grid(2 * normal_cdf(-values[::-1][:_GRID_VALUES])):
+    if not _on_grid(2 * special.ndtr(-values[::-1][:_GRID_VALUES])):
         piled = counts[-1] >= max(_FEWEST_AT_FLOOR, 2 * counts[-2] + 1) and starts[-1] < _BEYOND_DOUBT
         # Ties within one group are copies of one test.
         if not piled or np.count_nonzero(data.sum(size == values[-1])) < min(3, data.group_count):

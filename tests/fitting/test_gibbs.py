@@ -5,7 +5,6 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.analysis import fit_model
-from gatepipe.fitting import threads
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws
 from gatepipe.fitting.fit import Diagnostics, Fit
 from gatepipe.fitting.gibbs import Chain
@@ -36,7 +35,6 @@ def draws_of(data, gibbs=SHORT, seed=1, index=0):
 def test_threads_change_neither_draws_nor_scores(data, monkeypatch, variant, count, large):
     monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", large)
     monkeypatch.setattr("gatepipe.fitting.gibbs.SEARCHED", large)
-    monkeypatch.setattr(threads, "MIN_PER_THREAD", 100)
     gibbs = gp.Gibbs(burn_in=20, draws=15, thin=3, variant=variant)
     one, many = (fit_model(data, gp.Model(), gibbs, 1, each) for each in (1, count))
     np.testing.assert_array_equal(one.draws.values, many.draws.values)
