@@ -1,4 +1,4 @@
-"""Several chains, run side by side until they agree."""
+"""Several chains, run side by side until they agree or are plainly stuck."""
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gatepipe.fitting.convergence import diagnose
+from gatepipe.fitting.convergence import are_stuck, diagnose
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.pilot import Setup
@@ -52,13 +52,15 @@ class Chains:
         return Draws(np.stack([chain.draws for chain in self.members]), self._signed)
 
     def advance(self, sweeps: int) -> None:
-        """Advance each. If all are then at their ends and fail their checks, all add to their totals."""
+        """Advance each. If all are then at their ends and fail their checks, they add to their totals."""
         with ThreadPoolExecutor(self._threads) as pool:
             list(pool.map(lambda chain: chain.advance(sweeps), self.members))
-        finished = self._gibbs.adapts and self.done == self.total
-        if finished and not diagnose(self.draws, self._data, self._gibbs).converged:
-            for chain in self.members:
-                chain.lengthen()
+        if self._gibbs.adapts and self.done == self.total:
+            checks = diagnose(self.draws, self._data, self._gibbs, self.thinning)
+            if not checks.converged and not are_stuck(checks, self._data):
+                stopped_short = [chain for chain in self.members if chain.progress() < 1]
+                for chain in stopped_short or self.members:
+                    chain.lengthen()
 
     def state(self) -> dict[str, NDArray[Any]]:
         states = enumerate(chain.state() for chain in self.members)

@@ -1,13 +1,14 @@
 """Convergence checks, on quantities that ignore the labels of components."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from gatepipe.fitting.draws import Draws, split_components, to_standard_scale
 from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.rhat import check, effective_sizes
-from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.settings import MOST_THINNING, Gibbs
 from gatepipe.model.data import Floats, GroupedData
 from gatepipe.model.parameters import overall_shares
 from gatepipe.model.scores import expit
@@ -23,6 +24,11 @@ _FEWEST_DRAWS = 8
 _OWN_ESS, _OWN_ERROR, _AMPLE_ESS = 150, 0.01, 500
 # A quantity that moves less than this, such as an Lfdr of 1 far from every component, has nothing to check.
 _CONSTANT = 1e-9
+# In simulations, slow chains looked like stuck ones up to this thinning. Few rows can afford to wait longer:
+# until thinning x rows is the second figure, which takes a few seconds.
+_JUDGED_FROM, _JUDGED_WORK = 8, 100_000
+# Chains that went on to converge were by then below 1.2. With one of four in a mode of its own it is 1.5.
+_STUCK_RHAT = 1.3
 
 
 def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
@@ -42,14 +48,29 @@ def monitored(draws: Draws, data: GroupedData) -> dict[str, Floats]:
     return quantities
 
 
-def is_long_enough(chain: Draws, data: GroupedData) -> bool:
-    """Judged on one chain, which knows nothing of the others, nor of alpha."""
+def progress(chain: Draws, data: GroupedData) -> float:
+    """The share that a chain has of the ESS it needs to stop. It knows neither the others nor alpha."""
+    shares = [1.0]
     for name, values in monitored(chain, data).items():
         for_error = values.var() / _OWN_ERROR**2 if name.startswith("lfdr") else 0
-        needed = min(max(_OWN_ESS, for_error), _AMPLE_ESS)
-        if np.ptp(values) > _CONSTANT and min(effective_sizes(values)) < needed:
-            return False
-    return True
+        if np.ptp(values) > _CONSTANT:
+            shares.append(min(effective_sizes(values)) / min(max(_OWN_ESS, for_error), _AMPLE_ESS))
+    return min(shares)
+
+
+def is_too_slow(share: float, thin: int, data: GroupedData) -> bool:
+    """Whether a chain's `progress`, growing in step with its sweeps, would fall short even at the cap."""
+    return _has_had_time(thin, data) and share * MOST_THINNING / thin < 1
+
+
+def are_stuck(checks: Diagnostics, data: GroupedData) -> bool:
+    """Whether the chains are still far apart, long after they should have met."""
+    rhat = max(each["rhat"] or 0 for each in checks.quantities.values())
+    return rhat > _STUCK_RHAT and _has_had_time(float(np.mean(checks.thinning)), data)
+
+
+def _has_had_time(thin: float, data: GroupedData) -> bool:
+    return thin >= max(_JUDGED_FROM, _JUDGED_WORK / len(data.z))
 
 
 def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs, thinning: Sequence[int] = ()) -> Diagnostics:
@@ -82,8 +103,15 @@ def diagnose(draws: Draws, data: GroupedData, gibbs: Gibbs, thinning: Sequence[i
     longer = f"gibbs.thin to {factor * max(thinning)}"
     if length < 5 * MIN_ESS_PER_CHAIN:
         longer = f"gibbs.draws to {max(factor * length, Gibbs.draws)}"
+    remedy = f"Raise {longer}, and gibbs.burn_in to {max(factor * gibbs.burn_in, Gibbs.burn_in)}."
+    failed = Diagnostics(False, quantities, thinning=thinning)
+    if gibbs.adapts and are_stuck(failed, data):
+        remedy = (
+            f"They were stopped after {sum(thinning) * length:,} sweeps in all, as they were getting "
+            "nowhere: each keeps to its own fit of the data. That can mean too few components, so raise "
+            f"model.components; or to run on regardless, raise gibbs.thin to {4 * MOST_THINNING}."
+        )
     advice = (
-        f"The chains have not converged: {' and '.join(problems)}. Another seed could change the results. "
-        f"Raise {longer}, and gibbs.burn_in to {max(factor * gibbs.burn_in, Gibbs.burn_in)}."
+        f"The chains have not converged: {' and '.join(problems)}. Another seed could change the results."
     )
-    return Diagnostics(False, quantities, advice, thinning)
+    return replace(failed, advice=f"{advice} {remedy}")

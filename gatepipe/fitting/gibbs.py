@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gatepipe.fitting.convergence import is_long_enough
+from gatepipe.fitting.convergence import is_too_slow, progress
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws, to_z_scale
 from gatepipe.fitting.jumps import LENGTH, LONG_LENGTH, STEP_SIZE, Jumps
 from gatepipe.fitting.kernels.likelihood import log_likelihood_at
@@ -91,10 +91,16 @@ class Chain:
             keep = (since_burn_in > 0) & (since_burn_in % self.thin == 0)
             self._kept[since_burn_in[keep] // self.thin - 1] = visited[keep]
             self.done += len(visited)
-            if self.done == self.total and self.thin < self._most_thin:
-                own = Draws(self.draws[np.newaxis], self._setup.model.signed)
-                if not is_long_enough(own, self._setup.data):
-                    self.lengthen()
+            share = self.progress() if self.done == self.total else 1.0
+            # A chain that is too slow stops short, and goes on only if the chains together are not stuck.
+            if share < 1 and not is_too_slow(share, self.thin, self._setup.data):
+                self.lengthen()
+
+    def progress(self) -> float:
+        """At its end: 1 if the chain is long enough or can be no longer, and else how near it is to that."""
+        if self.thin >= self._most_thin:
+            return 1.0
+        return progress(Draws(self.draws[np.newaxis], self._setup.model.signed), self._setup.data)
 
     def lengthen(self) -> None:
         """Double the sweeps after burn-in, unless at the cap. Every other draw makes way for new ones."""

@@ -11,6 +11,8 @@ SEED = 1
 LARGE = 8_000
 # An empirical null whose mean is farther than this from 0 may well be the signal.
 FARTHEST_NULL = 1.0
+# The cap on chains that choose their own length, which holds a fit to minutes.
+MOST_THINNING = 128
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,8 +110,7 @@ class EM:
 
 
 def most_thinning(hypotheses: int) -> int:
-    """The cap on chains that choose their own length, which holds a fit to minutes."""
-    return 128 if hypotheses <= 50_000 else 32
+    return MOST_THINNING if hypotheses <= 50_000 else MOST_THINNING // 4
 
 
 def check_seed(seed: object) -> None:

@@ -7,6 +7,7 @@ from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import Gibbs
 from gatepipe.model.data import GroupedData
 from gatepipe.model.messages import InputError
@@ -23,10 +24,10 @@ def new_chains(data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads
 
 
 def sample(
-    data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int
+    data: GroupedData, model: Model, gibbs: Gibbs, seed: int, threads: int, setup: Setup | None = None
 ) -> tuple[Draws, Diagnostics]:
     """Run the chains to their ends, with a progress bar on a terminal if they take long."""
-    chains = new_chains(data, model, gibbs, seed, threads)
+    chains = Chains(data, model, gibbs, seed, threads, setup or set_up(data, model))
     with tqdm(total=chains.total, desc="Sampling", unit="sweep", delay=2, leave=False, disable=None) as bar:
         # A little at a time, so that Ctrl-C is heard.
         while (before := chains.done) < chains.total:

@@ -8,7 +8,7 @@ import pytest
 import gatepipe as gp
 from gatepipe.fitting import convergence
 from gatepipe.fitting.chains import Chains
-from gatepipe.fitting.draws import PI1, Draws
+from gatepipe.fitting.draws import PI1, PI2, Draws
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
@@ -43,7 +43,7 @@ def test_any_length_that_is_given_is_kept(settings, thin):
 
 def test_a_chain_goes_on_while_its_draws_are_too_alike_or_its_lfdrs_too_vague():
     def enough(values):
-        return convergence.is_long_enough(Draws(values), DATA)
+        return convergence.progress(Draws(values), DATA) == 1
 
     values = independent_draws(chains=1)
     assert enough(values)
@@ -55,7 +55,7 @@ def test_a_chain_goes_on_while_its_draws_are_too_alike_or_its_lfdrs_too_vague():
 
 
 def test_chains_that_stop_too_soon_go_on_together_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr("gatepipe.fitting.gibbs.is_long_enough", lambda *_: True)
+    monkeypatch.setattr("gatepipe.fitting.gibbs.progress", lambda *_: 1.0)
     (one, checks), (three, _) = (sample(SMALL, gp.Model(), gp.Gibbs(), 1, threads) for threads in (1, 3))
     assert len(set(checks.thinning)) == 1 < checks.thinning[0]
     assert checks.converged
@@ -76,6 +76,63 @@ def test_chains_that_never_agree_stop_at_the_cap_and_say_so(monkeypatch):
     with pytest.warns(UserWarning, match="not_converged.*gibbs.thin to 256"):
         fit = gp.fit(TABLE["z"][:120], TABLE["group"][:120], method=gp.Gibbs(chains=2))
     assert fit.diagnostics.thinning == [128, 128]
+
+
+def sample_two_modes(monkeypatch, mode_at, rows=20_000, **settings):
+    """In place of the sampler: independent draws about mode 0 or 1, given by chain and sweep."""
+
+    def sweep_into(chain, visited):
+        visited[:] = chain._rng.choice(pool, len(visited))
+        visited[:, PI2] += 0.2 * mode_at(chain._index, chain.done + np.arange(len(visited)))
+
+    pool = independent_draws(chains=1, length=100_000)[0]
+    monkeypatch.setattr(Chain, "_sweep_into", sweep_into)
+    monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", np.inf)
+    data = group_data(np.random.default_rng(1).standard_normal(rows), np.arange(rows) // 10)
+    return sample(data, gp.Model(components=2), gp.Gibbs(**settings), 1, threads=1)
+
+
+def one_apart(chain, _):
+    return chain == 0
+
+
+def one_apart_and_one_drifting(chain, sweep):
+    return (chain == 0) + (chain == 1) * np.log1p(sweep) / 4
+
+
+@pytest.mark.parametrize(
+    ("mode_at", "rows", "thinning"),
+    [
+        (one_apart, 20_000, [8] * 4),
+        (one_apart, 4000, [32] * 4),
+        (one_apart_and_one_drifting, 20_000, [1, 32, 1, 1]),
+    ],
+)
+def test_stuck_chains_stop_early_and_say_why(monkeypatch, mode_at, rows, thinning):
+    _, checks = sample_two_modes(monkeypatch, mode_at, rows)
+    assert (checks.converged, checks.thinning) == (False, thinning)
+    assert f"{sum(thinning)},000 sweeps in all, as they were getting nowhere" in checks.advice
+
+
+def test_chains_of_a_given_length_are_not_said_to_have_been_stopped(monkeypatch):
+    _, checks = sample_two_modes(monkeypatch, one_apart, thin=16)
+    assert "Raise gibbs.thin to 320" in checks.advice
+
+
+def test_a_chain_that_stops_short_goes_on_to_the_draws_it_would_have_made(monkeypatch):
+    def late_to_arrive(chain, sweep):
+        return (chain == 0) & (sweep < 1800)
+
+    stopped = []
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "gatepipe.fitting.gibbs.is_too_slow", lambda *own: stopped.append(convergence.is_too_slow(*own))
+        )
+        unbroken, _ = sample_two_modes(monkeypatch, late_to_arrive)
+    draws, checks = sample_two_modes(monkeypatch, late_to_arrive)
+    assert any(stopped)
+    assert checks.converged
+    np.testing.assert_array_equal(draws.values, unbroken.values)
 
 
 @pytest.mark.filterwarnings("ignore:.not_converged")
