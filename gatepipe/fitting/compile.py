@@ -10,7 +10,7 @@ from gatepipe.fitting.jumps import Jumps
 from gatepipe.fitting.kernels.problem import kernel_prior
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.posterior import posterior_scores
-from gatepipe.fitting.settings import Gibbs
+from gatepipe.fitting.settings import LARGE, Gibbs
 from gatepipe.model.data import group_data
 from gatepipe.model.spec import Model
 
@@ -19,13 +19,15 @@ _SETUP = Setup(_DATA, _MODEL, kernel_prior(_DATA, _MODEL))
 
 
 def compile_kernels() -> None:
-    """In two halves of about equal length, side by side."""
+    """Two halves of about equal length, side by side, and then the loop that calls both."""
     with ProcessPoolExecutor(1) as other:
         sweeps_and_scores = other.submit(_sweeps_and_scores)
         rng = np.random.default_rng(0)
         state = _SETUP.run_em(rng, iterations=0).state
-        Jumps(_SETUP, state).propose(state, rng)
+        Jumps(_SETUP, state).in_better_features(rng)
         sweeps_and_scores.result()
+    large = group_data(rng.standard_normal(LARGE + 1), np.arange(LARGE + 1))
+    Chain(large, _MODEL, Gibbs(), seed=0, index=0).advance(1)
 
 
 def _sweeps_and_scores() -> None:

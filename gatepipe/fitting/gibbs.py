@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gatepipe.fitting.convergence import is_too_slow, progress
 from gatepipe.fitting.draws import LOG_LIKELIHOOD, Draws, to_z_scale
 from gatepipe.fitting.jumps import LENGTH, LONG_LENGTH, STEP_SIZE, Jumps
-from gatepipe.fitting.kernels.likelihood import log_likelihood_at
+from gatepipe.fitting.kernels.jumping import Schedule
 from gatepipe.fitting.kernels.problem import cut_into_blocks
 from gatepipe.fitting.kernels.states import new_scratch, new_sweep
 from gatepipe.fitting.kernels.sweep import run_sweeps
@@ -54,7 +54,7 @@ class Chain:
         self._work = new_sweep(self._blocks, terms), new_scratch(self._blocks, terms)
 
         self._jumps: Jumps | None = None
-        self._fit: float | None = None  # the log-likelihood of the parameters, where a jump has found it
+        self._fit = np.nan  # the log-likelihood of the parameters, where a jump has found it
         # The surrogate follows the chain through burn-in. To move it later would bias the draws.
         self._recentre_at = {0, self._burn_in // 2, self._burn_in}
         # Its next centre is the best fit since the last. Any one draw may lie far out in a tail.
@@ -82,7 +82,9 @@ class Chain:
         if self.done == 0 < stop and self._large:
             self._parameters = self._mode().copy()
         while self.done < stop:
-            visited = np.empty((min(stop - self.done, self.sweeps_per_call), len(self._parameters)))
+            changes = [at for at in (*self._recentre_at, self._burn_in + _SHORT_JUMPS) if at > self.done]
+            until = min(stop, self.done + self.sweeps_per_call, *changes)
+            visited = np.empty((until - self.done, len(self._parameters)))
             if self._jumping:
                 self._sweep_and_jump(visited)
             else:
@@ -118,7 +120,7 @@ class Chain:
             "kept": self._kept.copy(),
             "best": self._best.copy(),
             "centre": jumps.centre if jumps else np.empty(0),
-            "pooled": np.array(jumps.surrogate.pooled if jumps else False),
+            "pooled": np.array(jumps.proposer.surrogate.pooled if jumps else False),
             "stride": np.array(jumps.step_size if jumps else STEP_SIZE),  # its name in stored chains
             "generator": np.array(json.dumps(self._rng.bit_generator.state)),
         }
@@ -128,7 +130,7 @@ class Chain:
         self._parameters[:] = state["parameters"]
         self._kept[:], self._best[:] = state["kept"], state["best"]
         self._rng.bit_generator.state = json.loads(str(state["generator"]))
-        self._jumps = self._fit = None
+        self._jumps, self._fit = None, np.nan
         if len(state["centre"]):
             self._jumps = Jumps(self._setup, state["centre"], bool(state["pooled"]), float(state["stride"]))
 
@@ -139,42 +141,23 @@ class Chain:
         return modes[self._index % len(modes)]
 
     def _sweep_and_jump(self, visited: Floats) -> None:
-        """Here a sweep is a jump, which a draw of the states and parameters follows now and then."""
-        rows = len(self._blocks.z)
-        for done, row in enumerate(visited[:, np.newaxis], self.done):
-            if self._jumps is None or done in self._recentre_at:
-                step_size = self._jumps.step_size if self._jumps else STEP_SIZE
-                centre = self._best if self._best[LOG_LIKELIHOOD] > -np.inf else self._parameters
-                self._jumps = Jumps(self._setup, centre, step_size=step_size).in_better_features(self._rng)
-                self._best[LOG_LIKELIHOOD] = -np.inf
-            burning = done < self._burn_in
-            slow = rows > SEARCHED and done >= self._burn_in + _SHORT_JUMPS
-            rows_each = _ROWS_PER_BURN_IN_TRAJECTORY if burning else _ROWS_PER_TRAJECTORY
-            trajectories = min(max(rows // rows_each, 1), _MOST_TRAJECTORIES)
-            # Burn-in keeps no draw, so a jump there stands for as many sweeps as it has trajectories.
-            if not burning or done % trajectories == 0:
-                length = LONG_LENGTH if slow else LENGTH
-                self._try(self._jumps.propose(self._parameters, self._rng, length, burning, trajectories))
-            if (done + 1) % self._jumps.draw_every == 0:
-                self._sweep_into(row)
-            else:
-                row[0], row[0, LOG_LIKELIHOOD] = self._parameters, self._present_fit()
-            if burning and row[0, LOG_LIKELIHOOD] > self._best[LOG_LIKELIHOOD]:
-                self._best[:] = row[0]
-
-    def _try(self, jump: tuple[Floats, float] | None) -> None:
-        if jump and (fit := self._fit_at(jump[0])) - self._present_fit() > jump[1]:
-            self._parameters, self._fit = jump[0], fit
-
-    def _present_fit(self) -> float:
-        if self._fit is None:
-            self._fit = self._fit_at(self._parameters)
-        return self._fit
-
-    def _fit_at(self, state: Floats) -> float:
-        return log_likelihood_at(self._setup.histograms, self._setup.prior, state)
+        """Sweeps that share a surrogate and a schedule."""
+        if self._jumps is None or self.done in self._recentre_at:
+            step_size = self._jumps.step_size if self._jumps else STEP_SIZE
+            centre = self._best if self._best[LOG_LIKELIHOOD] > -np.inf else self._parameters
+            self._jumps = Jumps(self._setup, centre, step_size=step_size).in_better_features(self._rng)
+            self._best[LOG_LIKELIHOOD] = -np.inf
+        rows, burning = len(self._blocks.z), bool(self.done < self._burn_in)
+        length = LONG_LENGTH if rows > SEARCHED and self.done >= self._burn_in + _SHORT_JUMPS else LENGTH
+        rows_each = _ROWS_PER_BURN_IN_TRAJECTORY if burning else _ROWS_PER_TRAJECTORY
+        trajectories = min(max(rows // rows_each, 1), _MOST_TRAJECTORIES)
+        schedule = Schedule(self.done, burning, length, trajectories, self._jumps.draw_every)
+        work = self._blocks, *self._work
+        self._fit = self._jumps.run(work, schedule, self._parameters, self._fit, self._rng, visited)
+        best = visited[visited[:, LOG_LIKELIHOOD].argmax()]
+        if burning and best[LOG_LIKELIHOOD] > self._best[LOG_LIKELIHOOD]:
+            self._best[:] = best
 
     def _sweep_into(self, visited: Floats) -> None:
         model = self._blocks, self._setup.prior, self._published
         run_sweeps(*model, self._parameters, self._rng, *self._work, visited)
-        self._fit = None

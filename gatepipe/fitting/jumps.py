@@ -11,27 +11,22 @@ from typing import Self
 
 import numpy as np
 
-from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2, SCALARS, split_components
+from gatepipe.fitting.draws import NULL_MEAN, NULL_SD, PI1, PI2, split_components
 from gatepipe.fitting.kernels.hamiltonian import Trajectory, hmc_transition
-from gatepipe.fitting.kernels.likelihood import expectations, log_likelihood_at
-from gatepipe.fitting.kernels.problem import EDGE
+from gatepipe.fitting.kernels.jit import by_address
+from gatepipe.fitting.kernels.jumping import Proposer, Schedule, can_be_swept, run_jumps, transition
+from gatepipe.fitting.kernels.likelihood import expect, expectations, log_likelihood_at
+from gatepipe.fitting.kernels.problem import EDGE, Blocks
+from gatepipe.fitting.kernels.states import Scratch, Sweep
 from gatepipe.fitting.kernels.surrogate import expand, in_pooled_features
-from gatepipe.fitting.kernels.tallies import MAX_VARIANCE, MIN_WEIGHT
+from gatepipe.fitting.kernels.sweep import run_sweeps
 from gatepipe.fitting.pilot import Setup
 from gatepipe.model.data import Floats
 
-# The leapfrog's step size, in units of the narrowest posterior sd, at which it is stable up to 2.
-# That sd is only estimated, so burn-in tunes the size within these bounds.
-STEP_SIZE, _STEP_SIZE_BOUNDS = 0.7, (0.2, 4.0)
-# HMC does best accepting 0.6 to 0.9 of its trajectories. At this rate, tuning takes some 100 of them.
-_TARGET_ACCEPTANCE, _TUNING_RATE = 0.85, 0.1
+# The leapfrog's first step size, in units of the narrowest posterior sd, at which it is stable up to 2.
+STEP_SIZE = 0.7
 # The longest trajectory, in null standard deviations: about a component's width, or across all of them.
 LENGTH, LONG_LENGTH = 2.0, 12.0
-# With little signal, trajectories are short. A jump then takes several, which cost little beside its test.
-_FEWEST_STEPS = 30
-# Tries at each end of a trajectory, so that they add a fifth to its cost. Where it is short, Gibbs draws move
-# the spare components anyway.
-_STEPS_PER_SPLIT_MERGE, _MOST_SPLIT_MERGES = 10, 40
 # A Gibbs draw costs more with each row, and moves less the more log-likelihood the signal gains.
 _ROWS_PER_SKIP, _SIGNAL_PER_SKIP, _SWEEPS_PER_DRAW = 2_000, 25.0, (2, 100)
 # Enough to tell a good surrogate from a poor one, and few beside the burn-in.
@@ -45,69 +40,59 @@ class Jumps:
         self, setup: Setup, centre: Floats, pooled: bool = False, step_size: float = STEP_SIZE
     ) -> None:
         self.centre, self.step_size = centre.copy(), step_size
-        self._histograms, self._prior = setup.histograms, setup.prior
-        self._least_sds = _least_sds(setup, self.centre)
         self.draw_every = _sweeps_per_draw(setup, self.centre)
-        self.surrogate = expand(self._histograms.blocks, self._prior, self.centre)
+        blocks, prior = setup.histograms.blocks, setup.prior
+        surrogate = expand(blocks, prior, self.centre)
+        self.proposer = Proposer(setup.histograms, surrogate, prior, _least_sds(setup, self.centre))
         if pooled:
-            self.surrogate = self._pooled().surrogate
+            self.proposer = self._pooled().proposer
+        trajectory = Trajectory(0, self.centre, self.centre, 0.0, np.empty((0, 2)))
+        self._hmc = by_address(hmc_transition, blocks, surrogate, prior, self.centre, trajectory)
 
     def in_better_features(self, rng: np.random.Generator) -> Self:
         return max((self, self._pooled()), key=lambda jumps: jumps._trial(rng))
 
-    def propose(
+    def run(
         self,
+        work: tuple[Blocks, Sweep, Scratch],
+        schedule: Schedule,
         state: Floats,
+        fit: float,
         rng: np.random.Generator,
-        length: float = LENGTH,
-        tune: bool = False,
-        trajectories: int = 1,
-    ) -> tuple[Floats, float] | None:
-        """A new state, and the least gain in true log-likelihood that accepts it. None is a refusal."""
-        needed = 0.0
-        for _ in range(trajectories):
-            state, (gain, moved) = self._transition(state, rng, length)
-            needed += gain
-            if tune:
-                tuned = self.step_size * math.exp(_TUNING_RATE * (moved - _TARGET_ACCEPTANCE))
-                self.step_size = min(max(tuned, _STEP_SIZE_BOUNDS[0]), _STEP_SIZE_BOUNDS[1])
-        needed -= rng.standard_exponential()
-        return (state, needed) if math.isfinite(needed) and _can_be_swept(state) else None
+        visited: Floats,
+    ) -> float:
+        """As `run_jumps`. Returns the last state's log-likelihood."""
+        histograms, _, prior, _ = self.proposer
+        kernels = (
+            self._hmc,
+            by_address(expect, histograms, prior, state, np.empty((0, 3)), np.empty(0)),
+            by_address(run_sweeps, work[0], prior, False, state, rng, *work[1:], visited),
+        )
+        self.step_size, fit = run_jumps(
+            *kernels, self.proposer, work, schedule, self.step_size, state, fit, rng, visited
+        )
+        return fit
 
-    def _transition(
-        self, state: Floats, rng: np.random.Generator, length: float
-    ) -> tuple[Floats, tuple[float, bool]]:
-        step_sizes, proposal, gain = self.step_size * self._least_sds, state.copy(), 0.0
-        count = self._prior.components
-        most_steps = length / float(step_sizes[SCALARS + count])
-        split_merges = min(int(most_steps / _STEPS_PER_SPLIT_MERGE), _MOST_SPLIT_MERGES) if count > 2 else 0
-        for _ in range(math.ceil(_FEWEST_STEPS / most_steps)):
-            # Random steps and sizes keep a trajectory from coming round to its start (Neal, 2011).
-            steps, jitter = int(rng.random() * most_steps) + 1, 0.5 + rng.random()
-            total_weight = rng.standard_gamma(count * self._prior.weights)
-            momentum, uniforms = rng.standard_normal(len(state)), rng.random((4 + 2 * split_merges, 2))
-            trajectory = Trajectory(steps, jitter * step_sizes, momentum, total_weight, uniforms)
-            change, moved = hmc_transition(
-                self._histograms.blocks, self.surrogate, self._prior, proposal, trajectory
-            )
-            gain += change
-        return proposal, (gain, moved)
+    def propose(self, state: Floats, rng: np.random.Generator) -> tuple[Floats, tuple[float, bool]]:
+        proposal = state.copy()
+        return proposal, transition(self._hmc, self.proposer, self.step_size, LENGTH, proposal, rng)
 
     def _pooled(self) -> Self:
-        other = copy(self)
+        other, (histograms, within, _, _) = copy(self), self.proposer
         # At the edge of the parameters it can fail, and then loses the trial.
         with np.errstate(all="ignore"):
-            other.surrogate = in_pooled_features(self.surrogate, self._histograms.blocks, self.centre)
+            pooled = in_pooled_features(within, histograms.blocks, self.centre)
+        other.proposer = self.proposer._replace(surrogate=pooled)
         return other
 
     def _trial(self, rng: np.random.Generator) -> float:
         """About how many of a few jumps would move, and be accepted."""
-        state, accepted = self.centre, 0.0
-        fit = log_likelihood_at(self._histograms, self._prior, state)
+        state, accepted, (histograms, _, prior, _) = self.centre, 0.0, self.proposer
+        fit = log_likelihood_at(histograms, prior, state)
         for _ in range(_TRIAL_JUMPS):
-            proposal, (gain, moved) = self._transition(state, rng, LENGTH)
-            if moved and _can_be_swept(proposal):
-                new_fit = log_likelihood_at(self._histograms, self._prior, proposal)
+            proposal, (gain, moved) = self.propose(state, rng)
+            if moved and can_be_swept(proposal, prior.components):
+                new_fit = log_likelihood_at(histograms, prior, proposal)
                 accepted += math.exp(-abs(new_fit - fit - gain))
                 state, fit = proposal, new_fit
         return accepted
@@ -144,13 +129,3 @@ def _least_sds(setup: Setup, state: Floats) -> Floats:
     weights[:], means[:] = non_nulls / 4, non_nulls / 2
     variances[:] = non_nulls / 4 if prior.free_variance else np.inf
     return 1 / np.sqrt(4 + information)
-
-
-def _can_be_swept(state: Floats) -> bool:
-    # As lists: this runs for every jump, and holds up the other threads.
-    weights, _, variances = (part.tolist() for part in split_components(state))
-    return (
-        all(EDGE <= share <= 1 - EDGE for share in state[PI1 : PI2 + 1].tolist())
-        and all(weight >= MIN_WEIGHT for weight in weights)
-        and all(variance <= MAX_VARIANCE for variance in variances)
-    )

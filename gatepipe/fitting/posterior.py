@@ -1,7 +1,6 @@
 """From draws to scores."""
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr
@@ -87,7 +86,11 @@ def _add(blocks: Blocks, prior: Prior, rows: Floats, threads: int, sums: Sums) -
     states, starts = to_standard_scale(rows), blocks.unit_offsets[blocks.block_offsets]
     edges = np.searchsorted(starts, np.linspace(0, len(blocks.z), threads + 1)).tolist()
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(lambda run: add_scores(blocks, prior, states, *run, sums), pairwise(edges)))
+        list(
+            pool.map(
+                lambda first, stop: add_scores(blocks, prior, states, first, stop, sums), edges, edges[1:]
+            )
+        )
 
 
 def add_directed(data: GroupedData, draws: list[Parameters], alternative: str, sums: Sums) -> None:

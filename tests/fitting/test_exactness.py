@@ -5,7 +5,9 @@ keeps them so, however many sweeps it makes: any function of the parameters and 
 mean before and after. Replicates are independent, so a paired t statistic needs no estimate of mixing.
 """
 
+import itertools
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,8 +16,8 @@ from scipy import stats
 from gatepipe import Gibbs, Model, Priors
 from gatepipe.fitting.draws import as_parameters, split_components, to_standard_scale, to_z_scale
 from gatepipe.fitting.gibbs import Chain
-from gatepipe.fitting.jumps import Jumps
-from gatepipe.fitting.kernels import problem
+from gatepipe.fitting.kernels import jumping, problem
+from gatepipe.fitting.kernels.jit import by_address
 from gatepipe.model.data import group_data
 from gatepipe.model.simulate import draw_components, draw_states, statistics
 
@@ -112,6 +114,17 @@ def jump(data, model, index, state):
     return chain.draws[0]
 
 
+ADDRESSES = {}
+
+
+def known_address(kernel, *like):
+    """To find it anew would take most of a replicate's time."""
+    if kernel not in ADDRESSES:
+        ADDRESSES[kernel] = by_address(kernel, *like)
+    return ADDRESSES[kernel]
+
+
+@mock.patch("gatepipe.fitting.jumps.by_address", known_address)
 def drift(model, move=sweeps, sizes=SMALL_GROUPS):
     """The paired t statistic of each feature that the model lets move."""
     rng = np.random.default_rng(1)
@@ -175,9 +188,10 @@ def test_jumps_keep_the_joint_distribution(monkeypatch, settings):
 
 
 def test_jumps_that_trust_the_surrogate_do_not(monkeypatch):
-    def always_accepted(*arguments, propose=Jumps.propose):
-        return (offer := propose(*arguments)) and (offer[0], -np.inf)
+    def always_accepting(hmc, _, *rest):
+        fits = itertools.count(step=1e6)
+        return jumping.run_jumps.py_func(hmc, lambda *_: next(fits), *rest)
 
     monkeypatch.setattr("gatepipe.fitting.gibbs.LARGE", 0)
-    monkeypatch.setattr(Jumps, "propose", always_accepted)
+    monkeypatch.setattr("gatepipe.fitting.jumps.run_jumps", always_accepting)
     assert max(map(abs, drift(Model(components=2, priors=PRIORS), jump).values())) > 2 * LIMIT

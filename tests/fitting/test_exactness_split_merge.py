@@ -10,7 +10,7 @@ from scipy import stats
 from gatepipe import Model
 from gatepipe.fitting import gibbs, jumps
 from gatepipe.fitting.draws import split_components
-from gatepipe.fitting.kernels import split_merge
+from gatepipe.fitting.kernels import jumping, split_merge
 from gatepipe.fitting.kernels.hamiltonian import Trajectory, hmc_transition
 from gatepipe.fitting.kernels.problem import kernel_prior
 from gatepipe.fitting.preparation import prepare
@@ -32,7 +32,10 @@ CENTRE = np.array([0, 0.6, 0.4, 0, 1, 0.3, 0.3, 0.4, -2.5, 2, 3, 2, 2, 2])
 def test_they_keep_the_joint_distribution(monkeypatch):
     monkeypatch.setattr(gibbs, "LARGE", 0)
     monkeypatch.setattr(gibbs, "_ROWS_PER_TRAJECTORY", SMALL_GROUPS.sum() // 2)
-    monkeypatch.setattr(jumps, "_STEPS_PER_SPLIT_MERGE", 0.5)
+    # Uncompiled, so that they see the new constant.
+    monkeypatch.setattr(jumps, "run_jumps", jumping.run_jumps.py_func)
+    monkeypatch.setattr(jumping, "transition", jumping.transition.py_func)
+    monkeypatch.setattr(jumping, "_STEPS_PER_SPLIT_MERGE", 0.5)
     assert_no_drift(drift(Model(components=3, priors=PRIORS), partial(one_jump, centre=CENTRE)))
 
 
@@ -42,7 +45,7 @@ def test_many_split_merges_keep_the_prior_where_the_likelihood_is_flat(variance)
     priors = replace(PRIORS, mean_variance=1, variance_scale=6)
     model, rng = Model(components=3, variance=variance, priors=priors), np.random.default_rng(1)
     setup = prepare(group_data([0.1, 3], [0, 0]), model)
-    surrogate = jumps.Jumps(setup, CENTRE).surrogate
+    surrogate = jumps.Jumps(setup, CENTRE).proposer.surrogate
     surrogate.slope[:] = surrogate.curvature[:] = 0
 
     def shape(state):

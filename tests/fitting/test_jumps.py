@@ -3,7 +3,9 @@ import pytest
 
 import gatepipe as gp
 from gatepipe.fitting.draws import PI1, as_parameters, to_z_scale
-from gatepipe.fitting.jumps import LENGTH, Jumps
+from gatepipe.fitting.gibbs import Chain
+from gatepipe.fitting.jumps import Jumps
+from gatepipe.fitting.kernels import jumping
 from gatepipe.fitting.preparation import prepare
 from gatepipe.model.data import group_data
 from gatepipe.model.example import TRUTH
@@ -49,7 +51,7 @@ def followed(setup, state, rng, pooled=None):
     jumps = jumps.in_better_features(rng) if pooled is None else jumps
     states, gains = [state], []
     for _ in range(60):
-        proposal, (gain, moved) = jumps._transition(states[-1], rng, LENGTH)
+        proposal, (gain, moved) = jumps.propose(states[-1], rng)
         states, gains = states + [proposal] * moved, gains + [gain] * moved
     true = [
         log_likelihood(setup.data, as_parameters(to_z_scale(each), setup.model.signed)) for each in states
@@ -74,21 +76,29 @@ def test_jumps_mix_spare_components_that_sweeps_alone_do_not(monkeypatch):
         return min(check["ess_bulk"] for check in checks.values())
 
     assert effective_draws() > 80
-    monkeypatch.setattr(Jumps, "propose", lambda *_: None)
+    monkeypatch.setattr("gatepipe.fitting.jumps.run_jumps", jumping.run_jumps.py_func)
+    monkeypatch.setattr(jumping, "transition", lambda *_: (np.inf, False))
     assert effective_draws() < 40
 
 
 @pytest.mark.parametrize(("place", "value"), [(PI1, 1.0), (PI1, np.nan), (5, 0.0), (13, np.inf)])
 def test_a_proposal_that_a_sweep_could_not_take_is_refused(monkeypatch, place, value):
-    def astray(blocks, surrogate, prior, state, trajectory):
-        state[place] = value
-        return 0.0, True
+    def after_a_sure_jump_to(proposal):
+        def transition(hmc, proposer, step_size, length, state, rng):
+            state[:] = proposal
+            return -1e12, True
 
-    data, rng = simulated([10] * 100), np.random.default_rng(1)
-    jumps = Jumps(prepare(data, gp.Model()), STATE)
-    assert jumps.propose(STATE, rng)
-    monkeypatch.setattr("gatepipe.fitting.jumps.hmc_transition", astray)
-    assert jumps.propose(STATE, rng) is None
+        monkeypatch.setattr(jumping, "transition", transition)
+        chain = Chain(simulated([10] * 100), gp.Model(), gp.Gibbs(burn_in=0, draws=1, thin=1), 1, 0)
+        chain.restore(chain.state() | {"parameters": STATE, "centre": STATE})
+        chain._sweep_and_jump(visited := np.empty((1, len(STATE))))
+        return visited[0, 1:].tolist()
+
+    monkeypatch.setattr("gatepipe.fitting.jumps.run_jumps", jumping.run_jumps.py_func)
+    proposal = STATE + 0.01 * (np.arange(len(STATE)) > 8)
+    assert after_a_sure_jump_to(proposal) == proposal[1:].tolist()
+    proposal[place] = value
+    assert after_a_sure_jump_to(proposal) == STATE[1:].tolist()
 
 
 @pytest.mark.filterwarnings("ignore:.not_converged")

@@ -37,7 +37,7 @@ class _Target(NamedTuple):
 
 
 class Trajectory(NamedTuple):
-    """All that is random in a move. To hand a generator to compiled code takes as long as a short one."""
+    """All that is random in a move."""
 
     steps: int  # of the leapfrog integrator
     step_sizes: Floats  # by coordinate

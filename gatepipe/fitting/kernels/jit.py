@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.experimental.function_type  # for by_address: a cached kernel does not load it
 from llvmlite import binding
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
@@ -74,12 +75,27 @@ def summing(function: Function) -> Function:
     return cast(Function, numba.njit(**_SUMMING)(function))
 
 
-def entry_point(function: Function) -> Function:
+def by_address(kernel: Any, *like: Any) -> Any:
+    """An entry point as an argument for another, which can then call it with arguments of these types.
+
+    Called by name it would be compiled again into its caller, slowly and with other rounding.
+    """
+    types = tuple(map(numba.typeof, like))
+    kernel.compile(types)
+    return numba.types.CompileResultWAP(kernel.overloads[types])
+
+
+def unfused_entry_point(function: Function) -> Function:
+    """Rounds as Python does, wherever it is compiled. So other entry points may call it by name."""
+    return entry_point(function, fastmath=False)
+
+
+def entry_point(function: Function, **options: Any) -> Function:
     """For functions that Python calls. Their machine code, callees included, is cached."""
     folder = cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
     try:
-        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher = numba.njit(**_OPTIONS | options)(function)
         if folder:
             dispatcher._cache = _OptionalCache(function)
         return cast(Function, dispatcher)

@@ -54,18 +54,18 @@ def count_values(data: GroupedData) -> Histograms:
 
 
 def log_likelihood_at(histograms: Histograms, prior: Prior, state: Floats) -> float:
-    return _expect(histograms, prior, state, np.empty((0, 3)), np.empty(0))
+    return expect(histograms, prior, state, np.empty((0, 3)), np.empty(0))
 
 
 def expectations(histograms: Histograms, prior: Prior, state: Floats) -> tuple[float, Floats, Floats]:
     """The log-likelihood, the expected tallies by term, and the expected active groups by size class."""
     tallies = np.zeros((prior.components * (2 if prior.folded else 1), 3))
     active = np.zeros(len(histograms.blocks.class_sizes))
-    return _expect(histograms, prior, state, tallies, active), tallies, active
+    return expect(histograms, prior, state, tallies, active), tallies, active
 
 
 @entry_point
-def _expect(histograms: Histograms, prior: Prior, state: Floats, tallies: Floats, active: Floats) -> float:
+def expect(histograms: Histograms, prior: Prior, state: Floats, tallies: Floats, active: Floats) -> float:
     """The log-likelihood. Fills `tallies` and `active` too, unless they are empty."""
     blocks, values, places, heights, offsets, classes, copies = histograms
     curve, log_lambdas = new_curve(len(values), prior), np.empty(len(blocks.class_sizes))
