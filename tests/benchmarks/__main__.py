@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, matrix, reading, refusals, rivals, sampler, workflow
+from tests.benchmarks import guard, matrix, reading, refusals, rivals, sampler, targets, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
@@ -19,7 +19,7 @@ PARTS = {
     "refusals": refusals.refusals,
     "side-files": refusals.side_files,
     "matrix": lambda: matrix.matrix(500_000),
-    "example": workflow.example,
+    "targets": targets.targets,
     "first-run": workflow.first_run,
     "plan": workflow.plan,
     "million": lambda: workflow.scale(1_000_000),
