@@ -35,3 +35,12 @@ def test_a_cache_with_no_room_is_done_without(tmp_path, monkeypatch):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (answer, list(tmp_path.rglob("*.nbc"))) == (4, [])
+
+
+@pytest.mark.parametrize("locator", ["NoSuchLocator", "IPythonCacheLocator", "InTreeCacheLocator"])
+def test_the_users_cache_locator_is_left_to_their_own_code(locator, tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(jit.numba.config, "CACHE_LOCATOR_CLASSES", locator, raising=False)
+    function = jit.entry_point(doubled)
+    assert locator == jit.numba.config.CACHE_LOCATOR_CLASSES
+    assert (function(2), len(list(tmp_path.rglob("*.nbc")))) == (4, 1)

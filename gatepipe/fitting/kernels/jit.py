@@ -37,6 +37,15 @@ _SUMMING: dict[str, Any] = _BORROWING | {"fastmath": {"contract", "reassoc", "ns
 class _OptionalCache(FunctionCache):
     """numba's own cache ends the program if a file is damaged, or cannot be written."""
 
+    def __init__(self, function: Any) -> None:
+        # Any other locator than numba's default would fail, or put the cache outside our folder.
+        chosen = getattr(numba.config, "CACHE_LOCATOR_CLASSES", "")
+        vars(numba.config).update(CACHE_LOCATOR_CLASSES="")
+        try:
+            super().__init__(function)
+        finally:
+            vars(numba.config).update(CACHE_LOCATOR_CLASSES=chosen)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             # Machine code needs only the runtime. numba would load its whole compiler first.
