@@ -146,24 +146,22 @@ def test_ctrl_c_during_a_status_round_cancels_the_submitted_jobs(profile, cluste
         assert cluster.jobs("pending,running") == []
 
 
-@pytest.mark.parametrize(
-    ("profile", "seed", "kept"), [("sbatch", 1, True), ("sbatch", 2, False), ("slurm", 1, False)]
-)
-def test_a_killed_runs_job_is_taken_over_or_cancelled(profile, seed, kept, cluster, tmp_path):
+@pytest.mark.parametrize(("profile", "seeds"), [("sbatch", (1, 2, 2)), ("slurm", (1, 1))])
+def test_a_killed_runs_job_is_taken_over_or_cancelled(profile, seeds, cluster, tmp_path):
     arguments = ("--profile", profile, "--", "--until", "ingest", QUICK, *PROFILES[profile])
+    queued = None
     with cluster.paused():
-        with gatepipe_run(tmp_path, "--seed=1", *arguments, env=cluster.env) as process:
-            first = wait_until(lambda: submissions(tmp_path, 1) and cluster.jobs("pending"), "a submission")
-            os.killpg(process.pid, signal.SIGKILL)
-        with gatepipe_run(tmp_path, f"--seed={seed}", *arguments, env=cluster.env) as process:
-            wait_until(lambda: submissions(tmp_path, 2), "the second run's job")
-            (queued,) = cluster.jobs("pending")
-            assert ([queued] == first) == kept
-            if kept:
-                cluster.call("scontrol", "update", "PartitionName=main", "State=UP")
-                finish(process)
-            else:
-                os.killpg(process.pid, signal.SIGKILL)
+        for count, seed in enumerate(seeds, 1):
+            with gatepipe_run(tmp_path, f"--seed={seed}", *arguments, env=cluster.env) as process:
+                wait_until(lambda count=count: submissions(tmp_path, count), "a submission")
+                earlier, (queued,) = queued, cluster.jobs("pending")
+                # Only the generic profile takes a job over, and only under the same settings.
+                assert (queued == earlier) == (count == 3)
+                if queued == earlier:
+                    cluster.call("scontrol", "update", "PartitionName=main", "State=UP")
+                    finish(process)
+                else:
+                    os.killpg(process.pid, signal.SIGKILL)
     cluster.drain()
 
 

@@ -50,33 +50,22 @@ def test_a_misspelt_key_stops_the_run_before_any_job(project):
     assert project.published() == before
 
 
-def test_a_bad_file_gives_its_line_and_leaves_the_earlier_results(project):
-    before = project.published()
-    (project.folder / "a.csv").write_text("group,z\nx,1.5\nx,high\ny,2\n")
-    assert_fails_with(project.attempt(), "a.csv", "line 3", "high")
-    assert project.published() == before
-
-
 def test_a_source_that_differs_from_its_sha256_is_refused(project):
     project.config["datasets"][0]["sha256"] = "0" * 64
     assert_fails_with(project.attempt(), "a.csv is not the expected file")
 
 
-# Each runs a job while another file stands in for the source, and then puts the source back with its date.
-SWAP = "cp -p a.csv kept; cat b.csv > a.csv; {}; cp -p kept a.csv"
-
-
 @pytest.mark.parametrize("where", ["here", "on a cluster"])
 def test_a_source_that_changes_as_ingestion_starts_is_refused(where, unstarted, tmp_path):
+    swap, put_back = "cp -p a.csv kept; cat b.csv > a.csv", "cp -p kept a.csv"
     if where == "here":
         (tmp_path / "sitecustomize.py").write_text(
             "import os, sys, atexit\nif sys.orig_argv[-1].endswith('ingest.py'):\n"
-            f"    os.system({SWAP.partition('; {}')[0]!r})\n"
-            f"    atexit.register(os.system, {SWAP.partition('{}; ')[2]!r})\n"
+            f"    os.system({swap!r})\n    atexit.register(os.system, {put_back!r})\n"
         )
         run = unstarted.attempt(ROWS, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     else:
-        (unstarted.folder / "submit").write_text(SWAP.format('sh "$1" >&2; echo $?'))
+        (unstarted.folder / "submit").write_text(f'{swap}; sh "$1" >&2; echo $?; {put_back}')
         run = unstarted.attempt(
             *[ROWS, "--executor=cluster-generic", "--jobs=1", "--seconds-between-status-checks=1"],
             "--cluster-generic-submit-cmd=sh submit",
@@ -86,13 +75,16 @@ def test_a_source_that_changes_as_ingestion_starts_is_refused(where, unstarted, 
     assert unstarted.planned(ROWS) == ["ingest a"]
 
 
-def test_with_keep_going_the_datasets_that_finished_print_their_findings(project):
-    (project.folder / "b.csv").write_text("group,z\nx,high\n")
-    project.config["title"] = "New"
+def test_a_bad_file_gives_its_line_and_keeps_its_results_while_the_others_show_theirs(project):
+    before, project.config["title"] = project.published(), "New"
+    (project.folder / "b.csv").write_text("group,z\nx,1.5\nx,high\ny,2\n")
     run = project.attempt("--keep-going")
-    assert_fails_with(run, "b.csv")
+    assert_fails_with(run, "b.csv", "line 3", "high")
     assert run.stdout.startswith("a: 480 hypotheses") and "Report: results/a/report.html" in run.stdout
     assert "b: " not in run.stdout and "Index:" not in run.stdout
+    after = project.published()
+    assert after.keys() == before.keys()
+    assert [str(file) for file in after if after[file] != before[file]] == ["a/report.html"]
 
 
 def test_one_bad_dataset_does_not_stop_the_others(unstarted, finished):
@@ -113,21 +105,16 @@ def test_required_convergence_is_an_error_that_keeps_the_chains(project):
     assert project.published() == before
 
 
-def test_kills_at_every_stage_end_in_the_same_tables(unstarted, finished):
+def test_a_second_run_is_refused_and_kills_at_every_stage_end_in_the_same_tables(unstarted, finished):
     bookkeeping = unstarted.results / "a" / ".gatepipe"
     for step in ("ingest", "gibbs_chain_1", "score", "tables"):
         with running_until(unstarted, lambda step=step: any(bookkeeping.glob(f"{step}.*.partial"))):
-            pass
+            second = unstarted.attempt(TABLES)
+        assert_fails_with(second, "Another run is writing results/a")
+        assert second.jobs == []
     unstarted.run(TABLES)
     assert unstarted.tables("a") == finished.tables("a")
     assert not list(unstarted.results.rglob("*.partial"))
-
-
-def test_a_second_run_on_the_same_results_is_refused(unstarted):
-    with running_until(unstarted, (unstarted.results / "a" / "logs" / "ingest.log").exists):
-        run = unstarted.attempt(TABLES)
-    assert_fails_with(run, "Another run is writing results/a")
-    assert run.jobs == []
 
 
 def test_a_job_that_is_killed_alone_is_named(project):
