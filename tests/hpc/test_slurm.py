@@ -174,6 +174,14 @@ def test_a_job_that_is_held_after_a_failed_start_is_cancelled_and_fails(profile,
     assert len(cluster.jobs("cancelled")) == len(earlier) + 1
 
 
+def test_the_plugin_is_given_no_name_that_its_shell_would_run(cluster, tmp_path):
+    earlier = cluster.jobs()
+    arguments = ("--out", "o$(touch ran)", "--profile", "slurm", "--", "--retries=0", QUICK, *NO_ACCOUNTING)
+    with gatepipe_run(tmp_path, *arguments, env=cluster.env) as process:
+        assert "cannot be passed safely" in finish(process, status=1)
+    assert cluster.jobs() == earlier and not (tmp_path / "ran").exists()
+
+
 def submissions(folder, count):
     logs = "".join(log.read_text() for log in folder.glob(".snakemake/log/*"))
     return len(re.findall("external jobid|SLURM jobid", logs)) >= count
