@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gatepipe.checks.discoveries import check_discoveries, check_empirical_loss, check_lone_hits, split_gain
+from gatepipe.checks.discoveries import (
+    check_discoveries,
+    check_empirical_loss,
+    check_lone_hits,
+    split_context_gain,
+    split_gain,
+)
 from gatepipe.checks.inputs import check_amount, check_statistics
 from gatepipe.checks.model import ModelCheck, check_model, model_notices
 from gatepipe.checks.notes import dependence_note, narrow_notes, null_notes
@@ -133,7 +139,7 @@ class Result:
         dataset = self.dataset
         notices = [
             *check_statistics(dataset.z[self.data.rows], self.fit),
-            *check_amount(self.data),
+            *check_amount(self.data, needs_groups=dataset.covariates is None),
             *self.adjusted.notices,
             *model_notices(self.model_check, self.adjusted.notices),
             *check_empirical_loss(self.fit, self.rejections["gate1"], self.plain_bh),
@@ -150,11 +156,14 @@ class Result:
         return check_model(self.fit, self.adjusted.method, self.adjusted.dependence)
 
     @cached_property
-    def gain(self) -> dict[str, int] | None:
-        """The sources of GATE 1's gain over BH, with z alone; after a fallback, of the paper's list's."""
+    def gain(self) -> dict[str, int]:
+        """The sources of GATE 1's gain over BH; after a fallback, of the paper's list's."""
         method, counts = self.adjusted.method, self.rejections
         found = counts["gate1_independent" if method == "fallback" else "gate1"]
-        return None if method == "context" else split_gain(self.fit, self.levels.alpha, found, counts["bh"])
+        if method == "context":
+            learnt = self.adjusted.facts["context"]["discoveries"]
+            return split_context_gain(learnt, self.levels.alpha, found, counts["bh"])
+        return split_gain(self.fit, self.levels.alpha, found, counts["bh"])
 
     @property
     def valid(self) -> bool:
@@ -174,6 +183,8 @@ class Result:
 
     @cached_property
     def dependence_note(self) -> str:
+        if "context" in self.adjusted.facts:
+            return " ".join(self.adjusted.facts["context"]["notes"])
         counts = self.rejections["gate1"], self.rejections["gate1_independent"]
         return dependence_note(self.adjusted.dependence, self.adjusted.method, *counts)
 

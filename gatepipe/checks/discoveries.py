@@ -67,6 +67,23 @@ def split_gain(fit: Fit, alpha: float, found: int, bh: int) -> dict[str, int]:
     return {"from_groups": gain - from_null, "from_null": from_null}
 
 
+def split_context_gain(counts: dict[str, list[float]], alpha: float, found: int, bh: int) -> dict[str, int]:
+    """The same for the context method, from its `counts` with each source of context, at several levels.
+
+    What the groups and the covariates could each have found is shared evenly between them.
+    """
+    at = {name: float(np.interp(alpha, counts["levels"], values)) for name, values in counts.items()}
+    gain = max(found - bh, 0)
+    from_null = int(np.clip(round(at["neither"] - at["bh"]), 0, gain))
+    rest = gain - from_null
+    if "both" in at:
+        from_groups = int(np.clip(round((rest + at["groups"] - at["covariates"]) / 2), 0, rest))
+        return {"from_groups": from_groups, "from_covariates": rest - from_groups, "from_null": from_null}
+    if "covariates" in at:
+        return {"from_groups": 0, "from_covariates": rest, "from_null": from_null}
+    return {"from_groups": rest, "from_null": from_null}
+
+
 def check_lone_hits(
     fit: Fit, decisions: dict[str, Decisions], ids: pd.Series, groups: pd.Series, z: Floats
 ) -> Iterator[Notice]:

@@ -20,7 +20,7 @@ _EDGE_WIDTH = 0.2
 _HOLLOW_REACHES, _HOLLOW_SHARE, _HOLLOW_CLEAR = (0.25, 0.55, 1.05, 2.05, 3.05), 0.6, 1e-6
 
 
-def check_amount(layout: Layout) -> Iterator[Notice]:
+def check_amount(layout: Layout, *, needs_groups: bool = True) -> Iterator[Notice]:
     hypotheses, groups = int(layout.offsets[-1]), layout.group_count
     if groups < FEWEST_GROUPS or hypotheses < FEWEST_HYPOTHESES:
         yield Notice(
@@ -29,7 +29,7 @@ def check_amount(layout: Layout) -> Iterator[Notice]:
             f"it needs about {FEWEST_HYPOTHESES} and {FEWEST_GROUPS}), so the results lean on the priors. "
             "Include every test that you ran, use smaller groups, or rely on the bh column.",
         )
-    if groups == hypotheses > 1:
+    if needs_groups and groups == hypotheses > 1:
         yield Notice(
             "singleton_groups",
             "Every group has one member, so grouping adds nothing, and pi2 (on which the sc column rests) "

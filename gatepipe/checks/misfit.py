@@ -49,7 +49,7 @@ def check_dependence(fit: Fit, found: Dependence) -> Iterator[Notice]:
 def check_fit(
     fit: Fit, found: Dependence, null: NullCheck, leaning: float, *, fell_back: bool
 ) -> Iterator[Notice]:
-    yield from _check_empirical_null(fit)
+    yield from check_empirical_null(fit)
     remedy, used = _remedy(fit, found, null), fit.parameters
     # With no shared noise, a wrong null has been seen in the rows that look null, wherever the peak is.
     if (null.wrong and not found.strength) or (_is_misplaced(null) and (null.wrong or leaning)):
@@ -86,7 +86,7 @@ def _is_misplaced(null: NullCheck) -> bool:
     return abs(null.shift) > _PEAK_SHIFT or null.width > 1 + _PEAK_WIDENING
 
 
-def _check_empirical_null(fit: Fit) -> Iterator[Notice]:
+def check_empirical_null(fit: Fit) -> Iterator[Notice]:
     if fit.model.null_model != "empirical":
         return
     mean, sd = fit.parameters.null_mean, fit.parameters.null_sd

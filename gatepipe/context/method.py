@@ -29,7 +29,8 @@ _MOSTLY_KEPT = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """With no `scores`, `doubt` says why the fallback is needed. With neither, no context could be used.
+    """With no `scores`, `doubt` says why the fallback is needed, and the remedy. With neither, no context
+    could be used.
 
     `columns` holds `prior` and `lfsr` in the order of the data. `facts` holds plain values:
     - `covariates`: each one's `Covariate.profile`;
@@ -52,7 +53,8 @@ def apply_context(scores: Scores, known: Known, shares_noise: Callable[[], bool]
     """
     z = tested_z(scores)
     if len(z) < FEWEST_HYPOTHESES:
-        return Outcome(doubt=f"{len(z):,} tests are too few to learn from their context")
+        doubt = f"{len(z):,} tests are too few to learn from. Include every test that you ran."
+        return Outcome(doubt=doubt, facts={"notes": ["Shared noise was not looked for."]})
     rng = np.random.default_rng(seed)
     with tqdm(total=3, desc="Learning from context", unit="step", delay=2, leave=False, disable=None) as bar:
         covariates, notices = fair_covariates(known, scores, z)
@@ -62,7 +64,7 @@ def apply_context(scores: Scores, known: Known, shares_noise: Callable[[], bool]
             return Outcome(notices=notices)
         bar.update()
         outcome = weigh(z, scores, context, covariates, rng, bar.update)
-    return replace(outcome, notices=notices)
+    return replace(outcome, notices=notices, facts=outcome.facts | {"notes": list(context.notes)})
 
 
 def tested_z(scores: Scores) -> Floats:
@@ -101,7 +103,11 @@ def weigh(
     data, signed, alternative = scores.data, scores.parameters.signed, scores.alternative
     centre = central_normal(z, signed)[0]
     if abs(centre) > _FARTHEST_CENTRE:
-        return Outcome(doubt=f"the z-scores peak at {centre:+.2f} sd from the centre of the null")
+        return Outcome(
+            doubt=f"the z-scores peak at {centre:+.2f} sd from the centre of the null. Unless most effects "
+            "go that way, BH's FDR can be above alpha too. Check how the data were normalised, or estimate "
+            "the null (--null-model empirical)."
+        )
     folds, by_bh = deal_folds(data, rng), bh_adjusted(tail_areas(z, alternative))
 
     def judge(evidence: Sequence[Regressors], others: Sequence[Regressors]) -> tuple[Ranking, Rates]:
@@ -138,7 +144,6 @@ def weigh(
         facts={
             "covariates": [each.profile(prior) for each in covariates],
             "discoveries": {"levels": list(LEVELS), **discoveries},
-            "notes": list(context.notes),
         },
     )
 

@@ -23,6 +23,10 @@ from gatepipe.model.scores import Scores
 _LARGEST_UNSIGNED_FACTOR = 0.03
 # Effects that lean one way seldom move the peak this far. It sends a fifth more nulls past |z| = 3.
 _NOTABLE_BIAS = 0.2
+_LARGE_FACTORS = (
+    "the z-scores follow noise that all groups share, which could explain any gain over BH. If you know its "
+    "source, such as a batch, adjust for that (--adjust)."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,10 @@ def one_way_context(
 def apparent_shift(z: Floats, signed: bool) -> Shift:
     """With no residuals, only the central peak tells where the nulls lie."""
     mean, sd = central_normal(z, signed)
-    cause = f"the z-scores peak at {mean:+.2f} with an sd of {sd:.2f}, which could explain any gain over BH"
+    cause = (
+        f"the z-scores peak at {mean:+.2f} with an sd of {sd:.2f}, which could explain any gain over BH. "
+        "Give the measurements behind the tests (--measurements), or mark known nulls (--control)."
+    )
     return Shift(np.full(len(z), mean), np.full(len(z), max(sd, 1.0)), cause)
 
 
@@ -78,7 +85,8 @@ def _from_z_alone(z: Floats, scores: Scores, shares_noise: Callable[[], bool]) -
     data, signed, alternative = scores.data, scores.parameters.signed, scores.alternative
     shift = apparent_shift(z, signed)
     if data.sizes[-1] == 1:
-        return Context([], shift, tail_areas(z, alternative))
+        note = "Each test stands alone, so its context is its covariates."
+        return Context([], shift, tail_areas(z, alternative), notes=(note,))
     if shares_noise():
         note = (
             "The tests share noise, so a test's group was left out of its context. With the measurements "
@@ -98,7 +106,7 @@ def _from_residuals(z: Floats, scores: Scores, noise: Noise, rng: np.random.Gene
         cleared, without = (z - mean) / sd, noise.factors
         # Residuals do not show a bias that all samples of one arm have.
         bias = float(np.median(sd)) * central_normal(cleared, signed)[0]
-        shift = Shift(mean + bias, sd, "noise that all groups share could explain any gain over BH")
+        shift = Shift(mean + bias, sd, _LARGE_FACTORS)
     else:
         cleared, without, bias, shift = z, 0, 0.0, apparent_shift(z, signed)
     grouped = data.sizes[-1] > 1

@@ -33,6 +33,14 @@ class Choice:
 
 
 def adjust(fit: Fit, em_fit: Fit, known: Known) -> Adjusted:
+    if all(each is None for each in vars(known).values()):
+        return _from_z_alone(fit, em_fit)
+    from gatepipe.stages.in_context import adjust_in_context  # its imports are slow
+
+    return adjust_in_context(fit, em_fit, known, lambda: _from_z_alone(fit, em_fit))
+
+
+def _from_z_alone(fit: Fit, em_fit: Fit) -> Adjusted:
     # Under `ignore` the noise and the null are still checked, so that they can be warned of.
     choice = choose([fit.scores, em_fit.scores], apply=fit.model.dependence != "ignore")
     fell_back = choice.method == "fallback"

@@ -4,12 +4,13 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import guard, matrix, reading, refusals, rivals, sampler, targets, workflow
+from tests.benchmarks import context, guard, matrix, reading, refusals, rivals, sampler, targets, workflow
 
 PARTS = {
     "sweep": sampler.sweep,
     "rounding": lambda: [sampler.rounding(count) for count in (10_000, 1_000_000)],
     "rivals": lambda: [rivals.rivals(*each) for each in ((10_000, 3), (1_000_000, 1))],
+    "context": lambda: [context.beside_ihw(*each) for each in ((10_000, 3), (1_000_000, 1))],
     "replicate": workflow.replicate,
     "guard": lambda: guard.guard(5000),
     "guard-million": lambda: guard.guard(1_000_000),

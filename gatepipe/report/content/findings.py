@@ -72,7 +72,9 @@ def _sources(result: "Result") -> str:
     if not result.gain or not sum(result.gain.values()):
         return ""
     groups, null = result.gain["from_groups"], result.gain["from_null"]
-    return f" Of its lead over BH, the groups give {groups:,}, and trust in the null alone {null:,}."
+    covariates = result.gain.get("from_covariates")
+    also = "" if covariates is None else f" the covariates {covariates:,},"
+    return f" Of its lead over BH, the groups give {groups:,},{also} and trust in the null alone {null:,}."
 
 
 def convergence(result: "Result") -> str:

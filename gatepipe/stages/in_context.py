@@ -1,0 +1,45 @@
+"""The context method as a way to adjust a fit, with the checks that still bear on it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from gatepipe.checks.misfit import check_dependence, check_empirical_null, check_fit
+from gatepipe.checks.null import check_null, leaning_on_null
+from gatepipe.context.method import apply_context
+from gatepipe.fitting.fit import Fit
+from gatepipe.model.known import Known
+from gatepipe.model.messages import Notice
+from gatepipe.noise.dependence import Dependence
+from gatepipe.noise.detection import Detection
+from gatepipe.noise.guard import guard_all
+from gatepipe.noise.mixture import one_thread
+from gatepipe.stages.adjusted import Adjusted
+from gatepipe.stages.fallback import fall_back
+
+
+@one_thread()
+def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callable[[], Adjusted]) -> Adjusted:
+    """The method takes only the null from the fit, so its scores stand for the EM fit's too."""
+    detection, ignored = Detection(fit.scores), fit.model.dependence == "ignore"
+    outcome = apply_context(fit.scores, known, lambda: not ignored and detection.strength > 0, fit.seed)
+    if outcome.scores is None and not outcome.doubt:
+        alone = from_z_alone()
+        return replace(alone, notices=(*outcome.notices, *alone.notices))
+
+    found = Dependence(guarded=True, strength=detection.strength)
+    notices = [*outcome.notices, *check_empirical_null(fit)]
+    if known.residuals is None:
+        if ignored:
+            found = guard_all([fit.scores], detection, apply=False)[1]
+        notices += check_dependence(fit, found)
+        null = check_null(detection)
+        leaning = 1.0 if outcome.scores is None else leaning_on_null(outcome.scores, detection, null)
+        notices += check_fit(fit, found, null, leaning, fell_back=True)  # the model's effects do not matter
+    facts = {"context": outcome.facts}
+    if outcome.scores is not None:
+        scores = outcome.scores
+        return Adjusted("context", scores, scores, found, tuple(notices), outcome.columns, facts)
+    opening = "The discoveries are those of Benjamini and Hochberg (BH), not of the context method"
+    notices.insert(0, Notice("fallback", f"{opening}: {outcome.doubt}"))
+    scores, em_scores = fall_back(fit.scores), fall_back(em_fit.scores)
+    return Adjusted("fallback", scores, em_scores, found, tuple(notices), facts=facts)

@@ -1,0 +1,73 @@
+"""The context method as `gp.analyze` gives it."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import special
+
+import gatepipe as gp
+from tests.context.designs import two_arms, with_depth
+
+
+def analyze(*arguments, **settings):
+    return gp.analyze(*arguments, method=gp.EM(), threads=1, **settings)
+
+
+def test_residuals_and_a_covariate_make_both_gates():
+    given = two_arms(0, count=500)
+    hint = np.random.default_rng(0).normal(given.real)
+    result = analyze(given.z, given.groups, residuals=given.residuals, covariates=hint)
+    table, summary = result.hypotheses, json.loads(json.dumps(result.summary(), allow_nan=False))
+    assert summary["method"] == "context" and "18 degrees of freedom" in summary["dependence"]["message"]
+    np.testing.assert_array_equal(table["gate1"], table["qvalue"] <= 0.05)
+    np.testing.assert_array_equal(table["gate1"], gp.gate1(result.scores).rejected)
+    np.testing.assert_array_equal(result.groups["selected"], result.groups["qvalue"] <= 0.025)
+    assert given.false_share(table["gate1"] == 1) < 0.08 < given.false_share(table["gate1_independent"] == 1)
+    for rows in (table["prior"] < 0.2, table["prior"] > 0.4):
+        assert table["prior"][rows].mean() == pytest.approx(given.real[rows].mean(), abs=0.1)
+    gain = summary["gain"]
+    assert sum(gain.values()) == result.rejections["gate1"] - result.rejections["bh"]
+    assert gain["from_groups"] > gain["from_covariates"] > 0
+
+
+def test_p_values_and_a_covariate_need_no_groups():
+    given = with_depth(0)
+    result = analyze(p=2 * special.ndtr(-np.abs(given.z)), covariates=given.covariates)
+    assert result.summary()["method"] == "context" and not result.warnings
+    assert result.gain["from_covariates"] > 0.3 * result.rejections["bh"]
+    assert f"the covariates {result.gain['from_covariates']}" in " ".join(str(result).split())
+
+
+def test_controls_set_the_null():
+    given = with_depth(0)
+    control = ~given.real & (np.arange(3000) % 4 == 0)
+    result = analyze(1 + 1.5 * given.z, covariates=given.covariates, control=control)
+    found = result.hypotheses["gate1"].fillna(0).to_numpy() == 1
+    assert result.summary()["method"] == "context"
+    assert given.false_share(found) < 0.08 and found.sum() > 1.3 * result.rejections["bh"]
+
+
+def test_a_shifted_null_gives_bhs_list_unless_it_is_estimated():
+    given = with_depth(0)
+    with pytest.warns(UserWarning) as warned:
+        result = analyze(given.z + 0.8, covariates=given.covariates)
+    assert [str(each.message).split()[0] for each in warned][:2] == ["[fallback]", "[null_misfit]"]
+    assert result.hypotheses["gate1"].equals(result.hypotheses["bh"])
+    result = analyze(given.z + 0.8, covariates=given.covariates, model=gp.Model(null_model="empirical"))
+    assert result.summary()["method"] == "context"
+    assert given.false_share(result.hypotheses["gate1"] == 1) < 0.08
+
+
+def test_with_no_fair_covariate_the_result_is_that_of_z_alone():
+    given = two_arms(0, rho=0)
+    with pytest.warns(UserWarning) as warned:
+        result, alone = (analyze(given.z, given.groups, covariates=each) for each in (np.abs(given.z), None))
+    assert "[covariate_from_test]" in str(warned[0].message)
+    assert result.hypotheses["lfdr"].equals(alone.hypotheses["lfdr"])
+
+
+def test_shared_noise_is_found_without_residuals():
+    given = two_arms(0, rho=0.6)
+    result = analyze(given.z, given.groups, covariates=np.random.default_rng(0).normal(given.real))
+    assert "left out of its context" in result.dependence_note and result.gain["from_groups"] == 0
