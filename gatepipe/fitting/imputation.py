@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gatepipe.fitting.pilot import PILOT_ROWS, Setup
 from gatepipe.model.data import GroupedData, thinned
@@ -44,11 +44,11 @@ def _imputed(
     low, high = ((bound[intervals.place] - mean) / sd for bound in (intervals.low, intervals.high))
     # ndtr is exact in the lower tail only.
     sign = np.where(low > 0, -1, 1)
-    share = special.ndtr(sign * low) + rng.random(len(low)) * (
-        special.ndtr(sign * high) - special.ndtr(sign * low)
+    share = scipy.special.ndtr(sign * low) + rng.random(len(low)) * (
+        scipy.special.ndtr(sign * high) - scipy.special.ndtr(sign * low)
     )
     z = data.z.copy()
     z[intervals.rows] = mean + sd * np.clip(
-        sign * special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)), low, high
+        sign * scipy.special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)), low, high
     )
     return replace(data, z=z)

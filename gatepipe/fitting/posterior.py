@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from scipy.special import ndtr
 
 from gatepipe.fitting.draws import (
     SCALARS,
@@ -16,7 +15,7 @@ from gatepipe.fitting.draws import (
 from gatepipe.fitting.kernels.expectation import LEAST_ACTIVE, Sums, add_scores
 from gatepipe.fitting.kernels.problem import Blocks, Prior, cut_into_blocks, kernel_prior
 from gatepipe.model.data import Floats, GroupedData
-from gatepipe.model.intervals import find_intervals
+from gatepipe.model.intervals import find_intervals, normal_cdf
 from gatepipe.model.parameters import Parameters
 from gatepipe.model.scores import Scores, expit, group_odds_and_within
 from gatepipe.model.spec import Model
@@ -76,7 +75,7 @@ def _alternative_densities(rows: Floats, signed: bool) -> Floats:
     weights, means, variances = (part[..., None] for part in split_components(to_standard_scale(rows)))
     edges = 4 * np.sinh(np.linspace(-4, 4, 65))
     edges[[0, -1]] = -np.inf, np.inf
-    masses = np.diff(ndtr((edges - means) / np.sqrt(variances)))
+    masses = np.diff(normal_cdf((edges - means) / np.sqrt(variances)))
     cells = (weights * masses).sum(axis=1) / weights.sum(axis=1)
     return np.maximum(cells if signed else cells + cells[:, ::-1], 0)
 

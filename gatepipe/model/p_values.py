@@ -1,7 +1,7 @@
 """p-values under the null that the scores use, and their adjustment by Benjamini and Hochberg."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gatepipe.model.data import Bools, Floats
 from gatepipe.model.memo import remembered
@@ -16,8 +16,8 @@ def p_values(scores: Scores) -> Floats:
 
 def tail_areas(standard: Floats, alternative: str) -> Floats:
     if alternative == "two-sided":
-        return 2 * special.ndtr(-np.abs(standard))
-    return special.ndtr(-standard if alternative == "greater" else standard)
+        return 2 * scipy.special.ndtr(-np.abs(standard))
+    return scipy.special.ndtr(-standard if alternative == "greater" else standard)
 
 
 def bh_rejects(p: Floats, level: float) -> Bools:

@@ -1,7 +1,7 @@
 """Exact and mirrored copies of a test within its group, which must count once."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gatepipe.model.data import GroupedData, Ints
 
@@ -32,7 +32,9 @@ def find_originals(data: GroupedData) -> Ints:
         return own
     tied_between = _pairs(np.unique(size[known], return_counts=True)[1]) - tied_within
     by_chance = within * tied_between / between
-    clear = tied_within > _TIMES_CHANCE * by_chance and special.pdtrc(tied_within - 1, by_chance) < _CLEAR
+    clear = (
+        tied_within > _TIMES_CHANCE * by_chance and scipy.special.pdtrc(tied_within - 1, by_chance) < _CLEAR
+    )
     return originals if clear else own
 
 

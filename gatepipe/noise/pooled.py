@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gatepipe.model.data import Floats
 from gatepipe.noise.bins import Binned, Bins
@@ -51,7 +51,7 @@ class Pooled:
         grid = np.sinh(np.linspace(-15, 15, 3001))
         ratios = np.outer(grid, self.sizes)
         ratios = ratios if self.bins.signed else np.logaddexp(ratios, -ratios)
-        curve = -special.logsumexp(ratios + np.log(self.effects) - self.sizes**2 / 2, axis=1)
+        curve = -scipy.special.logsumexp(ratios + np.log(self.effects) - self.sizes**2 / 2, axis=1)
         return (
             np.interp(binned.standard, grid, curve) - np.interp(self.bins.centres, grid, curve)[binned.codes]
         )

@@ -39,6 +39,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     """The job of a rule whose log is one folder below its results."""
     started, log_file = time.monotonic(), Path(snakemake.log[0])
     _start_log(log_file)
+    gc.freeze()  # or Python searches all that was imported for garbage, again and again
     name, folder = log_file.stem, log_file.parents[1]
     hidden, label = folder / HIDDEN, f"The job {name} of {folder.name}"
     # A job that is killed cannot say so afterwards.
@@ -68,7 +69,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     checkpoint.unlink(missing_ok=True)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 977)
     log.info("Finished in %.1f s, with at most %d MB.", time.monotonic() - started, peak_mb)
-    gc.freeze()  # or Python, as it exits, searches all that was imported for garbage
+    gc.freeze()  # and once more as it exits
 
 
 def leave(note: Path, message: str) -> None:

@@ -26,6 +26,8 @@ def test_the_digest_covers_all_that_python_loads_and_that_is_little(step):
     assert ("numba" in loaded) == (step in COMPILED)
     assert ("pandas" in loaded) == (step not in WITHOUT_LABELS)
     assert "snakemake" not in loaded
+    if step in WITHOUT_LABELS - {"guard"}:
+        assert "scipy.special" not in loaded
 
 
 def test_imports_inside_functions_count():

@@ -39,6 +39,8 @@ rule gate1:
         decisions=in_outdir("{name}/work/gate1.npz"),
     log:
         in_outdir("{name}/logs/gate1.log"),
+    # Before the figures of the fit, as the other figures wait for these short jobs.
+    priority: 3
     group:
         "decide"
     conda:
@@ -69,6 +71,6 @@ use rule gate1 as competitors with:
     log:
         in_outdir("{name}/logs/competitors.log"),
     # The longest jobs start first.
-    priority: 1
+    priority: 4
     resources:
         **sized_for("competitors"),

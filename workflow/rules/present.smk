@@ -78,7 +78,8 @@ rule fit_figures:
         **figure_files(OF_THE_FIT),
     log:
         in_outdir("{name}/logs/fit_figures.log"),
-    priority: 1
+    # The report waits for the figures, which take the longest.
+    priority: 2
     group:
         "present"
     conda:
