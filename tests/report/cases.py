@@ -136,6 +136,7 @@ def from_truth(sizes, parameters=TRUTH, ids=None, seed=1):
 def page_text(markup):
     """What a reader sees, but for the tables that the script fills."""
     visible = re.sub(r"<(script|style).*?</\1>", "", markup, flags=re.DOTALL)
+    visible = re.sub(r"</?a\b[^>]*>", "", visible)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", visible)).split())
 
 

@@ -13,7 +13,7 @@ from openpyxl.utils.escape import unescape
 
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.page import listing
-from tests.report.cases import LABELS, analysed, from_truth
+from tests.report.cases import LABELS, TRUTH, analysed, at_parameters, from_truth
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = sync_api.expect
@@ -95,20 +95,21 @@ def test_the_page_and_its_tables_have_the_counts_of_the_summary(visit):
         f"{summary['hypotheses']} hypotheses in {summary['groups']} groups"
     )
     assert (total(page, "hypotheses"), total(page, "groups")) == (summary["hypotheses"], summary["groups"])
-    for place, method in enumerate(("gate1", "gate2"), start=1):
-        count = page.locator(f"#{method} .count").inner_text()
-        assert count.startswith(
-            f"{summary['rejections'][method]} discoveries in {summary[method]['groups']} "
-        )
-        page.select_option("#groups .controls select", index=place)
-        assert total(page, "groups") == summary[method]["groups"]
+    for method in ("gate1", "gate2"):
+        expect(page.locator(f"#{method} .count")).to_contain_text(f"{summary['rejections'][method]} discov")
+    expect(page.locator("#gate2 .count")).to_contain_text(f"in {summary['gate2']['groups']} selected groups")
+    page.select_option("#groups .controls select", label="Selected by GATE 2")
+    assert total(page, "groups") == summary["gate2"]["groups"]
     assert cells(page, "methods", 2) == [str(count) for count in summary["rejections"].values()]
     for name, count in summary["rejections"].items():
         page.select_option("#hypotheses .controls select", label=f"{PROCEDURES[name].label} discoveries")
         assert total(page, "hypotheses") == count
-    for label, rule in (("GATE 1 but not BH", "gate1 > bh"), ("BH but not GATE 1", "gate1 < bh")):
-        page.select_option("#hypotheses .controls select", label=label)
-        assert total(page, "hypotheses") == len(result.hypotheses.query(rule))
+    links = page.locator("#against-bh a").all()
+    for link, rule in zip(links, ("gate1 + bh == 2", "gate1 > bh", "gate1 < bh"), strict=True):
+        page.fill("#hypotheses textarea", "g1")
+        link.click()
+        assert total(page, "hypotheses") == int(link.inner_text()) == len(result.hypotheses.query(rule))
+        expect(page.locator("#hypotheses")).to_be_in_viewport()
     for change, rule in (("Gained", "gate1 > naive"), ("Lost", "gate1 < naive")):
         page.select_option("#changes .controls select", label=change)
         assert total(page, "changes") == len(result.hypotheses.query(rule))
@@ -134,7 +135,7 @@ def test_searching_sorting_and_paging(visit):
     assert set(cells(page, "hypotheses", 8)) == {"—"}
 
     press(page, "groups", "Group")
-    assert cells(page, "groups", 1) == [f"g{number}" for number in range(1, 13)]
+    assert cells(page, "groups", 1) == [f"g{number}" for number in range(1, 9)]
 
 
 def test_a_pasted_list_finds_whole_ids_and_names_those_that_are_missing(visit):
@@ -143,6 +144,13 @@ def test_a_pasted_list_finds_whole_ids_and_names_those_that_are_missing(visit):
     searches = {
         "rs2\r\n GENE 1\na, b\nrs2\ngene 2\n": ["a, b", "gene 1", "rs2"],
         '"rs2", "gene 1"': ["gene 1", "rs2"],
+        "['rs2', 'gene 1',\n 'a, b']": ["a, b", "gene 1", "rs2"],
+        'c("rs2", "gene 1")': ["gene 1", "rs2"],
+        '[1] "rs2"  "gene 1"\n[3] "rs4"': ["gene 1", "rs2", "rs4"],
+        "Index(['rs2', 'rs4'], dtype='str')": ["rs2", "rs4"],
+        "['rs2']": ["rs2"],
+        "[rs2, rs4]": ["rs2", "rs4"],
+        "“rs2”; “rs4”": ["rs2", "rs4"],
         "rs2 rs4 rs5": ["rs2", "rs4"],
         "rs2\tgene 3": ["gene 3", "rs2"],
         "gene 19": ["gene 19", "gene 191", "gene 193", "gene 195", "gene 197"],
@@ -150,10 +158,86 @@ def test_a_pasted_list_finds_whole_ids_and_names_those_that_are_missing(visit):
     for text, found in searches.items():
         page.fill("#hypotheses textarea", text)
         assert sorted(cells(page, "hypotheses", 1)) == found
-    page.fill("#hypotheses textarea", "rs2\nrs4\ngene 2")
-    expect(page.locator("#hypotheses .matches")).to_have_text("Found 2 of your 3 in “Id”. Not found: gene 2.")
+    page.fill("#hypotheses textarea", "rs2\nrs4\nrs6\ngene 2\nrs201")
+    expect(page.locator("#hypotheses .matches")).to_have_text(
+        "Found 3 of your 5 in “Id”. Not found: rs201. Not found, though part of a longer label: gene 2."
+    )
     page.fill("#hypotheses textarea", "1\n2")
     assert (total(page, "hypotheses"), set(cells(page, "hypotheses", 2)) <= {"1", "2"}) == (20, True)
+
+
+def test_a_list_may_hold_parts_of_ids_and_says_so(visit):
+    ids = [f"sp|P{number}|{number:03}X_HUMAN" for number in range(198)] + ["AC(ox)", "5'UTR"]
+    page = visit(from_truth([10] * 20, ids=ids))
+    searches = {
+        "P1 P17": [ids[1], ids[17]],
+        "001X_HU, 017X_HU": [ids[1], ids[17]],
+        "AC(ox)\n5'UTR": ["5'UTR", "AC(ox)"],
+        "p1\nAC(ox)\nP999": ["AC(ox)", ids[1]],
+    }
+    for text, found in searches.items():
+        page.fill("#hypotheses textarea", text)
+        assert set(cells(page, "hypotheses", 1)) == set(found)
+    notes = saved(page, "hypotheses")[2]
+    assert (notes["Matched as part of a label"], notes["Not found"]) == ("p1", "P999")
+
+
+def test_an_id_that_a_table_does_not_list_is_not_called_missing(visit):
+    result = from_truth([10] * 30, ids=[f"rs{number:03}" for number in range(300)])
+    changed = result.hypotheses.eval("gate1 != naive")
+    listed, other = (result.hypotheses["id"][rows].iloc[0] for rows in (changed, ~changed))
+    page = visit(result)
+    page.fill("#changes textarea", f"{listed}, {other}, rs999")
+    expect(page.locator("#changes .matches")).to_have_text(
+        f"Found 1 of your 3 in “Id”. In the data, but not in this table: {other}. Not found: rs999."
+    )
+    page.fill("#changes textarea", other)
+    expect(page.locator("#changes .matches")).to_have_text(f"In the data, but not in this table: {other}.")
+
+
+def test_enter_opens_a_single_match_at_the_top_of_its_panel(visit):
+    result = analysed("plain")
+    page, panel = visit(result), "#members h3 bdi"
+    page.fill("#groups textarea", "g")
+    page.press("#groups textarea", "Enter")
+    expect(page.locator("#groups textarea")).to_have_value("g\n")
+    page.fill("#groups textarea", "g8")  # which is also part of g80
+    page.press("#groups textarea", "Enter")
+    expect(page.locator(panel)).to_have_text("g8")
+    assert page.locator("nav").bounding_box()["height"] < page.locator(panel).bounding_box()["y"] < 120
+
+    weakest = result.hypotheses.query("group == 'g82'").nlargest(1, "lfdr").iloc[0]
+    page.fill("#hypotheses textarea", str(weakest["id"]))
+    page.press("#hypotheses textarea", "Enter")
+    expect(page.locator(panel)).to_have_text("g82")
+    expect(page.locator("#members tr.chosen td").first).to_have_text(str(weakest["id"]))
+
+
+@pytest.mark.parametrize("way", ["back", "reload", "refilled"])
+def test_what_is_held_saved_and_printed_is_what_the_controls_show(visit, way):
+    result = analysed("plain")
+    page, menu = visit(result), "#hypotheses .controls select"
+    if way == "refilled":  # as by a browser that restores a form and sends no event
+        page.locator(menu).evaluate("(menu) => (menu.selectedIndex = 1)")
+        page.evaluate("dispatchEvent(new Event('pageshow'))")
+    else:
+        page.select_option(menu, label="GATE 1 discoveries")
+        page.select_option("#hypotheses .pager select", "50")
+        page.fill("#hypotheses textarea", "g8")
+        if way == "back":
+            page.goto("about:blank")
+        page.go_back() if way == "back" else page.reload()
+    page.evaluate("new Promise((done) => setTimeout(done, 50))")
+    shown, search = page.locator(f"{menu} :checked").inner_text(), page.input_value("#hypotheses textarea")
+    wanted = result.hypotheses[result.hypotheses["group"].str.contains(search)]
+    wanted = wanted if shown == "All hypotheses" else wanted.query("gate1 == 1")
+    assert total(page, "hypotheses") == len(wanted)
+    size = int(page.input_value("#hypotheses .pager select"))
+    assert len(cells(page, "hypotheses", 1)) == min(size, len(wanted))
+    _, (_, *rows), notes = saved(page, "hypotheses")
+    assert (len(rows), notes["Filter"], notes.get("Search", "")) == (len(wanted), shown, search)
+    page.emulate_media(media="print")
+    expect(page.locator("#hypotheses .on-paper:visible")).to_contain_text(f"Filter: {shown}.")
 
 
 def test_all_the_discoveries_fit_on_one_page_and_are_saved_as_shown(visit):
@@ -165,8 +249,8 @@ def test_all_the_discoveries_fit_on_one_page_and_are_saved_as_shown(visit):
     assert "Part of the data" not in notes and len(found) > 10
     columns = {title.value: [row[place].value for row in rows[::-1]] for place, title in enumerate(header)}
     assert columns["Id"] == list(map(str, found["id"]))
-    for title, ours in {"z": "z", "p": "p", "Lfdr": "lfdr", "q-value": "qvalue", "BH": "bh"}.items():
-        assert columns[title] == pytest.approx(found[ours].tolist(), rel=1e-3)
+    for title in ("z", "p", "Lfdr", "q-value", "BH", "Prior", "Direction", "lfsr"):
+        assert columns[title] == pytest.approx(found[title.lower().replace("-", "")].tolist(), rel=1e-3)
     page.select_option("#hypotheses .pager select", "250")
     assert cells(page, "hypotheses", 1) == columns["Id"][::-1]
 
@@ -204,8 +288,15 @@ def test_every_figure_has_a_button_that_saves_it(visit, blank_figures):
     page.click("#others summary")
     name, path = download(page, "[data-name=overlap] .save")
     assert (name, path.read_bytes()) == ("trial_overlap.png", (blank_figures / "overlap.png").read_bytes())
-    dots = ElementTree.parse(download(page, "#members .key .save")[1]).findall("{*}circle")
-    assert len(dots) == 10 and len({dot.get("fill") for dot in dots}) > 1
+    page.fill("#groups textarea", LABELS[0])
+    page.press("#groups textarea", "Enter")
+    name, path = download(page, "#members .key .save")
+    drawing = ElementTree.parse(path)
+    *dots, both, first, second, neither = (dot.get("fill") for dot in drawing.findall("{*}circle"))
+    assert len(dots) == 10 and len({both, first, second, neither}) == 4 and {both, neither} <= set(dots)
+    words = [text.text for text in drawing.findall("{*}text")]
+    assert words[-5:] == [f"{LABELS[4]}: {LABELS[0]}", "Both", "GATE 1 only", "GATE 2 only", "Neither"]
+    assert name == "trial_group__b_bold_b_.svg"
 
 
 def test_the_groups_that_gate2_selected_are_one_click_away(visit):
@@ -213,7 +304,15 @@ def test_the_groups_that_gate2_selected_are_one_click_away(visit):
     page.click("#all-selected")
     _, (_, *rows), _ = saved(page, "groups")
     assert {row[0].value for row in rows} == set(groups.query("selected == 1")["group"])
-    assert set(cells(page, "groups", 6)) == {"Yes"}
+    assert set(cells(page, "groups", 5)) == {"Yes"}
+
+
+def test_groups_are_ranked_by_qvalue_with_their_directions_and_effects(visit):
+    groups = analysed("labels").groups.sort_values("qvalue")
+    _, (header, *rows), _ = saved(visit(analysed("labels")), "groups")
+    columns = {title.value: [row[place].value for row in rows] for place, title in enumerate(header)}
+    for title in ("q-value", "Selected", "Up", "Down", "Effect"):
+        assert columns[title] == pytest.approx(groups[title.lower().replace("-", "")].tolist(), rel=1e-3)
 
 
 def test_choosing_a_group_shows_its_members_and_their_decisions(visit):
@@ -225,7 +324,7 @@ def test_choosing_a_group_shows_its_members_and_their_decisions(visit):
     page.locator("#groups tbody td").nth(1).click()
     expect(page.locator("#members h3 bdi")).to_have_text(label)
     assert cells(page, "members", 2) == shown_z(members["z"])
-    for column, method in ((4, "gate1"), (5, "gate2")):
+    for column, method in ((5, "gate1"), (6, "gate2")):
         assert cells(page, "members", column) == ["Yes" if found else "No" for found in members[method]]
     expect(page.locator("#members circle")).to_have_count(4)
     expect(page.locator("#members circle.first")).to_have_count(int(members["gate1"].sum()))
@@ -233,6 +332,28 @@ def test_choosing_a_group_shows_its_members_and_their_decisions(visit):
     page.locator("#hypotheses tbody button").first.press("Enter")
     expect(page.locator("#members h3 bdi")).to_have_text(cells(page, "hypotheses", 2)[0])
     expect(page.locator("#members")).to_be_in_viewport()
+
+
+def test_a_groups_panel_states_the_rules_and_gives_each_member_a_reason(visit):
+    lone, backed = [4.2, *np.linspace(-1, 1, 7)], [*np.linspace(3, 5, 6), 2.0, 0.1]
+    background = from_truth([8] * 40).hypotheses
+    result = at_parameters(
+        [*lone, *backed, *background["z"]],
+        ["lone"] * 8 + ["busy"] * 8 + background["group"].astype(str).tolist(),
+        replace(TRUTH, pi1=0.2, pi2=0.7),
+    )
+    page, cut = visit(result), result.hypotheses.query("gate1 == 1")["lfdr"].max()
+    rules = page.locator("#rules")
+    expect(rules).to_contain_text(f"q-value is at most 0.05. Here that means an Lfdr up to {cut:#.3g}.")
+    expect(rules).to_contain_text(f"is active, is at most {result.decisions['gate2'].alpha_star:#.3g}.")
+    for group, outcome, place, reason in (
+        ("lone", "so it is not selected", 0, "Strong, but alone in a quiet group"),
+        ("busy", "so it is selected", 6, "Modest, but backed by its group"),
+    ):
+        page.fill("#groups textarea", group)
+        page.press("#groups textarea", "Enter")
+        expect(rules).to_contain_text(outcome)
+        assert cells(page, "members", 7)[place] == reason
 
 
 def test_labels_stay_text(visit):
@@ -254,8 +375,9 @@ def test_labels_stay_text(visit):
 def test_nothing_is_wider_than_a_phone_and_no_column_is_hidden(visit, case):
     page = visit(analysed(case), width=375)
     page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+    columns = {"plain": 14, "labels": 16, "nothing": 12}[case]
     for part in ("thead th", "tbody tr:first-child td"):
-        assert page.locator(f"#hypotheses {part}:visible").count() == (12 if case == "labels" else 10)
+        assert page.locator(f"#hypotheses {part}:visible").count() == columns
     overflowing = """[document.documentElement, ...document.querySelectorAll("nav, .scroll, .card")]
         .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.outerHTML.slice(0, 200))"""
     assert page.evaluate(overflowing) == []
@@ -266,7 +388,7 @@ def test_on_paper_the_tables_keep_their_rows_and_lose_their_controls(visit):
     page.emulate_media(media="print")
     assert page.locator("textarea:visible, select:visible").count() == 0
     cells = page.locator("#hypotheses tbody tr:first-child td").all()
-    assert len(cells) == 10 and len({cell.bounding_box()["y"] for cell in cells}) == 1
+    assert len(cells) == 14 and len({cell.bounding_box()["y"] for cell in cells}) == 1
     assert cells[-1].bounding_box()["x"] + cells[-1].bounding_box()["width"] <= 720
 
 
@@ -275,7 +397,7 @@ def test_a_group_that_is_listed_in_part_says_so_and_keeps_its_shape(visit, monke
     result = from_truth([3000] * 4)
     page = visit(result)
     expect(page.locator("#left-out")).to_contain_text(f"{total(page, 'hypotheses'):,} of the 12,000")
-    expect(page.locator("#members > .aside")).to_contain_text(f"this page lists {total(page, 'members'):,},")
+    expect(page.locator("#members .about")).to_contain_text(f"this page lists {total(page, 'members'):,},")
     share = page.locator("#members circle.first").count() / page.locator("#members circle").count()
     assert share == pytest.approx(result.groups["gate1"].max() / 3000, abs=0.01)
     name, rows, notes = saved(page, "hypotheses")
@@ -283,4 +405,6 @@ def test_a_group_that_is_listed_in_part_says_so_and_keeps_its_shape(visit, monke
     assert f"only {len(rows) - 1:,} of 12,000 rows" in notes["Part of the data"]
     expect(page.locator("#hypotheses .partial")).to_have_text(notes["Part of the data"])
     page.fill("#hypotheses textarea", "x\ny")
-    expect(page.locator("#hypotheses .matches")).to_have_text("Not among the listed rows: x, y.")
+    expect(page.locator("#hypotheses .matches")).to_have_text(
+        "Not listed on this page, but may be in the TSV files: x, y."
+    )

@@ -173,7 +173,7 @@ def test_a_million_hypotheses_fit_in_ten_megabytes_and_say_what_is_left_out(mark
     assert (
         f"They list {len(listed):,} of the 1,000,000 hypotheses, among them {listed['gate1'].sum():,}" in text
     )
-    promised = int(re.search(r"the ([\d,]+) with the smallest Lfdr", text)[1].replace(",", ""))
+    promised = int(re.search(r"the ([\d,]+) with the smallest q-value", text)[1].replace(",", ""))
     assert promised > 10_000
     assert rows.nsmallest(promised, "lfdr").index.isin(listed.index).all()
     assert set(listed["gate1"] - listed["naive"]) == {-1, 0, 1}

@@ -5,6 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.workbook import book as workbook
 from gatepipe.report.workbook import sheet_rows
 from gatepipe.report.workbook.book import write_workbook
@@ -37,6 +38,33 @@ def test_two_readers_get_the_tables_back(written, engine, monkeypatch):
     for sheet, table in (("Hypotheses", result.hypotheses.astype({"id": "str"})), ("Groups", result.groups)):
         pd.testing.assert_frame_equal(read(path, sheet, engine), table, check_dtype=False, rtol=1e-15, atol=0)
     assert all(str(notice) in summary_of(path) for notice in result.warnings)
+
+
+def test_it_opens_on_the_ranked_groups_with_the_comparison_methods_out_of_the_way(written):
+    result = analysed("plain")
+    path = written(result)
+    book = openpyxl.load_workbook(path)
+    assert book.sheetnames == ["Summary", "Hypotheses", "Groups", "Ranked groups", "Discoveries"]
+    assert book.active.title == "Ranked groups"
+    groups, found = read(path, "Ranked groups"), read(path, "Discoveries")
+    assert groups["qvalue"].is_monotonic_increasing and found["qvalue"].is_monotonic_increasing
+    expected = result.groups.set_index("group").loc[groups["group"]].reset_index()[groups.columns]
+    pd.testing.assert_frame_equal(groups, expected, check_dtype=False)
+    assert set(found["id"]) == set(result.hypotheses.query("gate1 == 1")["id"].astype(str))
+    assert found["reason"].str.startswith("Strong").tolist() == (found["p"] <= bh_cut(result)).tolist()
+    comparisons = [name for name in PROCEDURES if name not in ("gate1", "gate2")]
+    assert not {*groups, *found} & {*comparisons}
+    for sheet in (book["Hypotheses"], book["Groups"]):
+        spans = [range(each.min, each.max + 1) for each in sheet.column_dimensions.values() if each.hidden]
+        assert [sheet.cell(1, place).value for span in spans for place in span] == comparisons
+
+
+def bh_cut(result):
+    return result.hypotheses.query("bh == 1")["p"].max() * (1 + 1e-12)
+
+
+def test_results_that_are_not_valid_open_on_the_summary(written):
+    assert openpyxl.load_workbook(written(analysed("not_valid"))).active.title == "Summary"
 
 
 def test_every_label_is_a_text_cell(written):
@@ -93,6 +121,8 @@ def test_with_too_many_discoveries_it_holds_the_strongest(written, monkeypatch):
     )
     assert len(read(path, "Groups")) == 10
     assert "the 10 with the smallest lfdr," in summary_of(path)
+    assert len(read(path, "Discoveries")) == 10
+    assert "Discoveries holds only its first 10 rows" in summary_of(path)
 
 
 def test_past_the_limit_with_no_discoveries_the_sheets_are_headers_alone(written, monkeypatch):

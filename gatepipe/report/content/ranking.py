@@ -8,19 +8,26 @@ from gatepipe.result import Result
 
 
 def ranked_groups(result: Result) -> Ints:
+    """By q-value, so that the list down to any group is GATE 2's selection at that level."""
+    scores = result.scores
+    found = scores.data.sum(result.decisions["gate1"].chosen)
+    return np.lexsort((-found, scores.group, scores.group_levels))
+
+
+def busiest_groups(result: Result) -> Ints:
     """By GATE 1 discoveries, then by the group's own Lfdr."""
     scores = result.scores
     return np.lexsort((scores.group, -scores.data.sum(result.decisions["gate1"].chosen)))
 
 
 def strongest(scores: Scores, among: Ints, limit: int) -> Ints:
-    """Up to `limit` of the hypotheses `among`, by Lfdr, then by distance from the null."""
-    lfdr = scores.overall[among]
+    """Up to `limit` of the hypotheses `among`, by q-value, then by Lfdr, then by distance from the null."""
+    qvalue = scores.test_levels[among]
     if len(among) > limit:
-        near = lfdr <= np.partition(lfdr, limit)[limit]
-        among, lfdr = among[near], lfdr[near]
+        near = qvalue <= np.partition(qvalue, limit)[limit]
+        among, qvalue = among[near], qvalue[near]
     distance = np.abs(scores.data.z[among] - scores.parameters.null_mean)
-    return among[np.lexsort((-distance, lfdr))[:limit]]
+    return among[np.lexsort((-distance, scores.overall[among], qvalue))[:limit]]
 
 
 def spaced_members(scores: Scores, group: int, limit: int) -> Ints:

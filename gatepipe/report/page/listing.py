@@ -17,6 +17,8 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.content.comparison import POOLED, change_from
 from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members, strongest
+from gatepipe.report.content.reasons import reasons
+from gatepipe.report.content.sources import rests_on_model
 from gatepipe.result import Result
 
 MAX_ROWS = 50_000
@@ -31,24 +33,24 @@ class Listing:
     groups: int
     discoveries: int
     selected: int
-    strongest: int  # this many of the smallest Lfdrs are sure to be listed
+    strongest: int  # this many of the smallest q-values are sure to be listed
 
 
 def build_listing(result: Result, max_bytes: int) -> Listing:
-    ranked, pooled, limit = ranked_groups(result), naive_lfdr(result.scores), MAX_ROWS
+    ranked, why, limit = ranked_groups(result), reasons(result), MAX_ROWS
     while True:
-        listing = _listing(result, ranked, pooled, limit)
+        listing = _listing(result, ranked, why, limit)
         size = len(listing.json.encode())
         if size <= max_bytes:
             return listing
         limit = int(0.9 * min(limit, result.scores.data.row_count) * max_bytes / size)
 
 
-def _listing(result: Result, ranked: Ints, pooled: Floats, limit: int) -> Listing:
+def _listing(result: Result, ranked: Ints, why: pd.Categorical, limit: int) -> Listing:
     scores, data = result.scores, result.scores.data
     complete = data.row_count <= limit
     spaced = np.empty(0, np.int64) if complete else _leading_members(scores, ranked, 2 * limit // 5)
-    places = np.arange(len(data.z)) if complete else np.union1d(spaced, _most_telling(result, pooled, limit))
+    places = np.arange(len(data.z)) if complete else np.union1d(spaced, _most_telling(result, limit))
     places = strongest(scores, places, len(places))
     owners = np.searchsorted(data.offsets, places, side="right") - 1
     groups = ranked if complete or len(ranked) <= limit // 2 else ranked[np.isin(ranked, owners)]
@@ -68,12 +70,18 @@ def _listing(result: Result, ranked: Ints, pooled: Floats, limit: int) -> Listin
         "changeCount": int(np.sum(result.decisions["gate1"].chosen != result.decisions[POOLED].chosen)),
         "nullMean": scores.parameters.null_mean,
         "signed": scores.parameters.signed,
+        "reasons": why.categories.tolist(),
         # Columns that stop short belong to the scored rows, which come first.
         "hypotheses": {
             "id": _texts(table["id"]),
             "z": _rounded(table["z"], 5),
             **{name: _rounded(table[name].iloc[: len(places)]) for name in ("p", "lfdr", "qvalue")},
-            "pooled": _rounded(pooled[places]),
+            "direction": _whole(result.directions[places]),
+            "lfsr": _rounded(result.lfsr[places]),
+            # The fallback gives all the same prior, and makes no use of it.
+            "prior": [] if result.adjusted.method == "fallback" else _rounded(result.priors[places]),
+            "pooled": _rounded(naive_lfdr(scores)[places]) if rests_on_model(result) else [],
+            "reason": why.codes[places].tolist(),
             "group": position[owners].tolist(),
             "calls": np.asarray(calls).tolist(),
         },
@@ -91,9 +99,10 @@ def _listing(result: Result, ranked: Ints, pooled: Floats, limit: int) -> Listin
     return Listing(text, complete, len(table), len(groups), found, selected, min(limit // 2, len(places)))
 
 
-def _most_telling(result: Result, pooled: Floats, limit: int) -> Ints:
-    """The strongest hypotheses, and the gains and losses whose Lfdr the grouping moved furthest."""
-    scores, change = result.scores, change_from(result.decisions, POOLED)
+def _most_telling(result: Result, limit: int) -> Ints:
+    """The strongest hypotheses, and the gains and losses whose Lfdr the context moved furthest."""
+    scores, pooled = result.scores, naive_lfdr(result.scores)
+    change = change_from(result.decisions, POOLED if rests_on_model(result) else "bh")
     parts = [strongest(scores, np.arange(len(pooled)), limit // 2)]
     for changed in map(np.flatnonzero, (change.gained, change.lost)):
         shift = np.abs(scores.overall[changed] - pooled[changed])
@@ -109,27 +118,33 @@ def _leading_members(scores: Scores, ranked: Ints, limit: int) -> Ints:
 
 def _group_columns(result: Result, groups: Ints) -> dict[str, list[Any]]:
     data, fitted = result.scores.data, result.scores.parameters
+    table = result.groups.iloc[data.label_places[groups]]
+    log10_lambda = log_lambda(fitted.pi1, fitted.pi2, data.sizes[groups]) / np.log(10)
     return {
-        "label": _texts(data.labels[data.label_places[groups]]),
-        "size": data.sizes[groups].tolist(),
-        "lfdr": _rounded(result.scores.group[groups]),
-        "log10Lambda": _rounded(log_lambda(fitted.pi1, fitted.pi2, data.sizes[groups]) / np.log(10), 7),
-        "selected": result.decisions["gate2"].group_mask[groups].astype(int).tolist(),
-        **{name: data.sum(result.decisions[name].chosen)[groups].tolist() for name in ("gate1", "gate2")},
+        "label": _texts(table["group"]),
+        "lfdr": _rounded(table["lfdr_group"]),
+        "qvalue": _rounded(table["qvalue"]),
+        "effect": _kept_values(table["effect"], 4),
+        "log10Lambda": _rounded(log10_lambda, 7) if rests_on_model(result) else [],
+        **{name: _whole(table[name]) for name in ("size", "selected", "gate1", "gate2", "up", "down")},
     }
 
 
-def _kept_values(column: pd.Series) -> list[Any]:
+def _kept_values(column: pd.Series, digits: int = 15) -> list[Any]:
     if not is_numeric_dtype(column):
         return _texts(column)
     # Neither JSON nor a spreadsheet has infinity. The page shows this as that.
-    return _rounded(np.clip(column.to_numpy(float, na_value=np.nan), -1e307, 1e307), 15)
+    return _rounded(np.clip(column.to_numpy(float, na_value=np.nan), -1e307, 1e307), digits)
 
 
 def _texts(labels: pd.Series | pd.Index) -> list[str]:
     return [
         "" if missing else str(label) for label, missing in zip(labels.tolist(), labels.isna(), strict=True)
     ]
+
+
+def _whole(values: Floats | pd.Series) -> list[int | None]:
+    return [None if value is None else int(value) for value in _rounded(values, 15)]
 
 
 def _rounded(values: Floats | pd.Series, digits: int = 4) -> list[float | None]:

@@ -20,6 +20,7 @@ from gatepipe.report.content.error_rates import error_rates
 from gatepipe.report.content.fitted import share_in_this_sample
 from gatepipe.report.content.methods_text import methods_paragraph
 from gatepipe.report.content.names import own_name
+from gatepipe.report.content.reasons import rules
 from gatepipe.report.page.listing import build_listing
 from gatepipe.report.page.rendering import render
 from gatepipe.result import Result
@@ -70,6 +71,7 @@ def draft_report(
         checks=outcomes,
         verdict=verdict(result, outcomes),
         band=quantiles.COVERAGE,
+        rules=rules(result),
         listing=build_listing(result, TABLE_BYTES),
         changes={other: change_from(result.decisions, other).counts for other in (POOLED, "bh")},
         pooled=POOLED,

@@ -15,7 +15,7 @@ from gatepipe.model.messages import InputError
 from gatepipe.model.parameters import log_lambda
 from gatepipe.report.content import numbers
 from gatepipe.report.content.names import own_name
-from gatepipe.report.content.ranking import ranked_groups, spaced_members
+from gatepipe.report.content.ranking import busiest_groups, spaced_members
 from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, one_per_cell, z_label
 from gatepipe.report.plots.lettering import literal
 from gatepipe.report.plots.manual import documented
@@ -44,7 +44,7 @@ def groups(result: Result, ax: Axes | None = None, *, labels: Sequence[Any] | No
     >>> ax = gp.plot.groups(result, labels=["Simulated district 341"])
     """
     scores, data = result.scores, result.scores.data
-    shown = ranked_groups(result)[:TOP_GROUPS] if labels is None else _find_groups(data, labels)
+    shown = busiest_groups(result)[:TOP_GROUPS] if labels is None else _find_groups(data, labels)
     ax = axes_or_new(ax)
     members = [spaced_members(scores, group, MAX_MEMBERS) for group in shown]
     row = np.repeat(np.arange(len(shown)), [len(places) for places in members])

@@ -11,19 +11,27 @@ import xlsxwriter
 
 from gatepipe.model.text import TEXT
 from gatepipe.report.content import findings, numbers
+from gatepipe.report.content.sources import has_groups
 from gatepipe.report.workbook.sheet_rows import MAX_CELL_LENGTH, fill_sheets
+from gatepipe.report.workbook.views import COMPARISONS, discovery_table, ranked_group_table
 from gatepipe.result import GROUP_COLUMNS, HYPOTHESIS_COLUMNS, Result
 
 MAX_ROWS = 1_048_575  # Excel's limit, less the header
 LABELS = ("id", "group")
+VIEWS = {
+    "Ranked groups": "Every group, by q-value. For a list of groups, take those selected, or cut at another "
+    "q-value. The groups that merely hold a GATE 1 discovery have no guarantee.",
+    "Discoveries": "GATE 1's list, strongest first, with the reason for each.",
+    "Hypotheses and Groups": "Everything, in input order. The methods to compare with are folded away: "
+    "press the + above the columns.",
+}
 
 
 def write_workbook(result: Result, path: Path | str) -> None:
-    """Write the sheets Summary, Hypotheses and Groups."""
+    """Programs may read Summary, Hypotheses and Groups by their places, so other sheets follow them."""
     result.summary()  # which keeps what it works out, before the tables take up memory
-    groups = result.groups
     hypotheses, hypotheses_note = _within_limit(result.hypotheses, "hypotheses", ["gate1", "gate2"], "lfdr")
-    groups, groups_note = _within_limit(groups, "groups", ["gate1", "selected"], "lfdr_group")
+    groups, groups_note = _within_limit(result.groups, "groups", ["gate1", "selected"], "lfdr_group")
     tables = {"Hypotheses": hypotheses, "Groups": groups}
     notes = [note for note in (hypotheses_note, groups_note) if note]
     texts = (
@@ -33,6 +41,12 @@ def write_workbook(result: Result, path: Path | str) -> None:
         notes.append(
             f"Labels are cut at Excel's {MAX_CELL_LENGTH:,} characters. The TSV files hold them whole."
         )
+    views = {"Ranked groups": ranked_group_table(result)} if has_groups(result) else {}
+    views["Discoveries"] = discovery_table(result)
+    notes += [
+        f"{name} holds only its first {MAX_ROWS:,} rows." for name in views if len(views[name]) > MAX_ROWS
+    ]
+    tables |= {name: _labels_as_text(view.iloc[:MAX_ROWS]) for name, view in views.items()}
 
     skeleton = io.BytesIO()
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
@@ -41,11 +55,15 @@ def write_workbook(result: Result, path: Path | str) -> None:
         text = book.add_format({"num_format": "@"})  # so that a label stays text when it is edited too
         for name, table in tables.items():
             _write_header(book, name, table, text)
+        # Lists that are not valid must not be met before the words that say so.
+        book.get_worksheet_by_name(next(iter(views)) if result.valid else "Summary").activate()
+        if result.warnings:
+            book.get_worksheet_by_name("Summary").set_tab_color("#E69F00")
     fill_sheets(skeleton, path, dict(enumerate(tables.values(), start=2)), text.xf_index)
 
 
 def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -> tuple[pd.DataFrame, str]:
-    """The table with labels as text, cut down to the discoveries if it must be, and a note that says so."""
+    """The table, cut down to the discoveries if it must be, and a note that says so."""
     note = ""
     if len(table) > MAX_ROWS:
         rows = np.flatnonzero((table[flags].to_numpy(np.float32, na_value=0) > 0).any(axis=1))
@@ -58,7 +76,11 @@ def _within_limit(table: pd.DataFrame, name: str, flags: list[str], lfdr: str) -
             f"{name}.tsv holds them all."
         )
         table = table.iloc[rows]
-    return table.astype({column: TEXT for column in LABELS if column in table}), note
+    return _labels_as_text(table), note
+
+
+def _labels_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype({column: TEXT for column in LABELS if column in table})
 
 
 def _summary_rows(result: Result, notes: list[str]) -> list[tuple[str, str]]:
@@ -78,6 +100,8 @@ def _summary_rows(result: Result, notes: list[str]) -> list[tuple[str, str]]:
         ),
         *(remarks if result.valid else []),
         *(("Warning", str(notice)) for notice in result.warnings),
+        ("", ""),
+        *((name, text) for name, text in VIEWS.items() if has_groups(result) or name != "Ranked groups"),
         ("", ""),
         ("Columns of Hypotheses", ""),
         *((column.name, column.meaning) for column in HYPOTHESIS_COLUMNS),
@@ -99,9 +123,10 @@ def _write_summary(book: xlsxwriter.Workbook, rows: list[tuple[str, str]]) -> No
 def _write_header(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, text: Any) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
     for place, column in enumerate(table.columns):
-        sheet.set_column(
-            place, place, *((13, None) if pd.api.types.is_numeric_dtype(table[column]) else (26, text))
-        )
+        width, style = (13, None) if pd.api.types.is_numeric_dtype(table[column]) else (26, text)
+        folded = {"level": 1, "hidden": True} if column in COMPARISONS else {}
+        after_fold = place > 0 and table.columns[place - 1] == COMPARISONS[-1]
+        sheet.set_column(place, place, width, style, folded or {"collapsed": after_fold})
         sheet.write_string(0, place, column, bold)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

@@ -12,14 +12,35 @@ const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 const PAGE_SIZES = [50, 250, 1000];
 const MISSING_SHOWN = 20;
 
+class Menu {
+  constructor(select, filters) {
+    Object.assign(this, { select, filters });
+    const options = filters.map(({ title }, value) => element("option", { value }, title));
+    const rare = options.filter((_, place) => filters[place].rare);
+    for (const option of options) select.append(option);
+    if (rare.length) select.append(element("optgroup", { label: "Other methods" }, ...rare));
+  }
+
+  get chosen() {
+    return this.filters[this.select.value];
+  }
+
+  // The first filter, which keeps every row, if there is none of this title.
+  choose(title) {
+    this.select.value = Math.max(this.filters.findIndex((filter) => filter.title === title), 0);
+  }
+}
+
 // A row is a number. A column has a `title`, a `value(row)` to sort by and to save (null sorts last), and may
 // have `show(value, row)`, a `className`, `descending` if its largest values come first, and `searched`.
 // `partial()` says what the rows leave out, if anything. `about()` gives the saved file's notes.
+// `whereIs(term)` says why a term has no row. `open(row)` is what Enter does with a single match.
+// `menus` holds a list of filters, each with a `title` and a `keep(row)`, for each of the root's menus.
 class Table {
-  constructor(root, { columns, rows = [], filters = [], chosen, partial, about, pageSize = 10 }) {
-    Object.assign(this, { root, columns, rows, filters, chosen, partial, about, pageSize, page: 0, sorted: null });
+  constructor(root, { columns, rows = [], menus = [], pageSize = 10, ...callbacks }) {
+    Object.assign(this, { root, columns, rows, pageSize, page: 0, sorted: null, ...callbacks });
     this.query = root.querySelector("textarea");
-    this.filter = root.querySelector("select");
+    this.menus = [...root.querySelectorAll("select")].map((menu, place) => new Menu(menu, menus[place]));
     this.search = new Search(columns.filter(({ searched }) => searched), rows);
     this.headings = columns.map((column) => {
       const button = element("button", { type: "button", onclick: () => this.sortBy(column) }, column.title);
@@ -28,28 +49,59 @@ class Table {
     this.body = element("tbody");
     this.matches = element("p", { className: "matches", ariaLive: "polite" });
     this.position = element("span", { role: "status" });
+    this.onPaper = element("p", { className: "on-paper" });
     this.caveat = element("p", { className: "partial" });
     this.previous = element("button", { type: "button", onclick: () => this.turn(-1) }, "Previous");
     this.next = element("button", { type: "button", onclick: () => this.turn(1) }, "Next");
     this.saver = saveButton("Save .xlsx", () => this.save());
     const sizes = [pageSize, ...PAGE_SIZES].map((value) => element("option", { value }, `${counted(value)} rows`));
-    const oninput = ({ target }) => this.resize(Number(target.value));
-    const sizer = element("select", { ariaLabel: "Rows on a page", oninput }, ...sizes);
+    const oninput = () => this.resize();
+    this.sizer = element("select", { ariaLabel: "Rows on a page", autocomplete: "off", oninput }, ...sizes);
     const head = element("thead", {}, element("tr", {}, ...this.headings));
     const table = element("table", { className: columns.length > 6 ? "stacked" : "" }, head, this.body);
     root.querySelector("h3").append(this.saver);
     root.append(
+      this.onPaper,
       this.matches,
       element("div", { className: "scroll" }, table),
-      element("div", { className: "pager" }, this.position, sizer, this.previous, this.next),
+      element("div", { className: "pager" }, this.position, this.sizer, this.previous, this.next),
       this.caveat,
     );
-    const options = filters.map(({ title }) => element("option", {}, title));
-    const rare = options.filter((_, place) => filters[place].rare);
-    this.filter?.append(...options, ...(rare.length ? [element("optgroup", { label: "Other methods" })] : []));
-    this.filter?.querySelector("optgroup")?.append(...rare);
-    for (const control of [this.query, this.filter]) control?.addEventListener("input", () => this.select());
+    root.querySelector(".controls")?.addEventListener("input", () => this.select());
+    this.query?.addEventListener("keydown", (event) => this.enter(event));
+    // After Back or a reload, a browser may refill the controls and tell no one, though they ask it not to.
+    addEventListener("pageshow", () => setTimeout(() => this.followControls()));
+    addEventListener("beforeprint", () => this.followControls());
     this.setRows(rows);
+  }
+
+  // What the controls show, as pairs of a name and a text.
+  get asked() {
+    const filters = this.menus.map(({ select, chosen }) => [select.dataset.name, chosen.title]);
+    return [...filters, ["Search", this.query?.value.trim()]].filter(([, text]) => text);
+  }
+
+  followControls() {
+    if (String(this.asked) !== String(this.applied)) this.select();
+    this.resize();
+  }
+
+  // Clear the search, and set the menus to these filters.
+  filterBy(...titles) {
+    this.query.value = "";
+    this.menus.forEach((menu, place) => menu.choose(titles[place]));
+    this.select();
+  }
+
+  // With no single match, or with Shift, Enter starts the next line of a list.
+  enter(event) {
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing || !this.query.value.trim()) return;
+    const query = folded(this.query.value);
+    const exact = new Set(this.search.rowsWhere((label) => label === query, this.search.columns.slice(0, 1)));
+    const rows = exact.size ? this.shown.filter((row) => exact.has(row)) : this.shown;
+    if (rows.length !== 1 || query.includes("\n")) return;
+    event.preventDefault();
+    this.open(rows[0]);
   }
 
   setRows(rows) {
@@ -86,41 +138,57 @@ class Table {
     if (this.query) this.query.rows = Math.min(text.split("\n").length, 4);
     const match = text.trim() ? this.search.find(text) : null;
     const matching = match ? this.ordered.filter((row) => match.rows.has(row)) : this.ordered;
-    this.shown = matching.filter(this.filters[this.filter?.selectedIndex]?.keep ?? (() => true));
-    this.missing = match?.missing ?? [];
+    this.shown = this.menus.reduce((rows, { chosen }) => (chosen.keep ? rows.filter(chosen.keep) : rows), matching);
+    this.applied = this.asked;
+    this.onPaper.textContent = this.applied.map((pair) => `${pair.join(": ")}.`).join(" ");
+    this.remarks = this.remarksOn(match ?? {});
     this.matches.textContent = match ? this.describe(match, matching.length - this.shown.length) : "";
     this.page = 0;
     this.draw();
   }
 
-  describe({ field, found, missing = [] }, hidden) {
-    const rest = missing.length > MISSING_SHOWN ? ` and ${counted(missing.length - MISSING_SHOWN)} more` : "";
+  // The entries of a list that are not simply there, by what became of them.
+  remarksOn({ inPart = [], refused = [], missing = [] }) {
+    const remarks = new Map(inPart.length ? [["Matched as part of a label", inPart]] : []);
+    const note = (term, remark) => (remarks.get(remark) ?? remarks.set(remark, []).get(remark)).push(term);
+    for (const term of missing) note(term, this.whereIs(term));
+    for (const term of refused) note(term, `${this.whereIs(term)}, though part of a longer label`);
+    return [...remarks];
+  }
+
+  describe({ field, whole = [], inPart = [], refused = [], missing = [] }, hidden) {
+    const found = whole.length + inPart.length;
+    const rest = ({ length }) => (length > MISSING_SHOWN ? ` and ${counted(length - MISSING_SHOWN)} more` : "");
     return [
-      found && `Found ${counted(found)} of your ${counted(found + missing.length)} in “${field}”.`,
-      missing.length && `${this.lacking()}: ${missing.slice(0, MISSING_SHOWN).join(", ")}${rest}.`,
+      found && `Found ${counted(found)} of your ${counted(found + refused.length + missing.length)} in “${field}”.`,
+      ...this.remarks.map(([remark, terms]) => `${remark}: ${terms.slice(0, MISSING_SHOWN).join(", ")}${rest(terms)}.`),
       hidden && `The filter hides ${counted(hidden)} matching ${hidden === 1 ? "row" : "rows"}.`,
     ].filter(Boolean).join(" ");
   }
 
-  lacking() {
-    return this.partial() ? "Not among the listed rows" : "Not found";
-  }
-
   // Every row that the search and the filter leave, in the order shown.
   save() {
+    this.followControls();
     const rows = this.shown.map((row) => this.columns.map(({ value }) => value(row)));
     const notes = [
       ...this.about(),
-      ["Filter", this.filter?.value],
-      ["Search", this.query?.value.trim()],
-      [this.lacking(), this.missing.join(", ")],
+      ...this.applied,
+      ...this.remarks.map(([remark, terms]) => [remark, terms.join(", ")]),
       ["Part of the data", this.partial()],
     ];
     const sheets = { Table: [this.columns.map(({ title }) => title), ...rows], About: notes.filter(([, text]) => text) };
     downloadBlob(`${this.root.id}${this.partial() ? "_partial" : ""}.xlsx`, workbook(sheets));
   }
 
-  resize(pageSize) {
+  // Turn to the page that holds a row.
+  reveal(row) {
+    this.page = Math.floor(Math.max(this.shown.indexOf(row), 0) / this.pageSize);
+    this.draw();
+  }
+
+  resize() {
+    const pageSize = Number(this.sizer.value);
+    if (pageSize === this.pageSize) return;
     this.page = Math.floor((this.page * this.pageSize) / pageSize);
     this.pageSize = pageSize;
     this.draw();

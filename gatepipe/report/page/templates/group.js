@@ -1,0 +1,146 @@
+// The view of one group.
+
+const STRIP_HEIGHT = 78;
+const evenlySpaced = new Set(listing.evenlySpaced);
+
+// From its logarithm, since lambda itself is too small for a number in a large group.
+function showLambda(log10) {
+  if (Math.abs(log10) < 3) return String(Number((10 ** log10).toPrecision(2)));
+  const [digits, carry] = (10 ** (log10 - Math.floor(log10))).toExponential(1).split("e");
+  return minus(`${digits}e${Math.floor(log10) + Number(carry)}`);
+}
+
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+// The members' z-scores along a line, spread upwards so that close ones stay apart.
+function drawStrip(plotted, width) {
+  const [height, margin, maxDots] = [STRIP_HEIGHT, 12, 600];
+  const rows = [...plotted].sort((a, b) => hypotheses.z[a] - hypotheses.z[b]);
+  const low = Math.min(hypotheses.z[rows[0]] ?? 0, listing.signed ? listing.nullMean - 3 : 0);
+  const high = Math.max(hypotheses.z[rows.at(-1)] ?? 0, listing.nullMean + 3);
+  const x = (z) => margin + ((width - 2 * margin) * (z - low)) / (high - low);
+  const svg = shape("svg", {
+    viewBox: `0 0 ${width} ${height + 18}`,
+    role: "img",
+    "aria-label": "The z-scores of the group's members",
+  });
+
+  const power = 10 ** Math.floor(Math.log10((high - low) / 7));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= (high - low) / 7);
+  for (let tick = Math.ceil(low / step); tick * step <= high; tick++) {
+    const z = Number((tick * step).toPrecision(6));
+    svg.append(
+      shape("line", { x1: x(z), x2: x(z), y1: 0, y2: height, class: z ? "" : "null" }),
+      shape("text", { x: x(z), y: height + 14 }, z ? minus(String(z)) : `${zName} = 0`),
+    );
+  }
+  const dots = Math.min(rows.length, maxDots);
+  for (const place of range(dots)) {
+    const row = rows[Math.round((place * (rows.length - 1)) / Math.max(dots - 1, 1))];
+    const lift = ((0.5 + place * 0.618) % 1) - 0.5;
+    const dot = {
+      cx: x(hypotheses.z[row]),
+      cy: height / 2 + lift * (height - 14),
+      r: dots > 100 ? 2.8 : 4.2,
+      class: `by${rejects("gate1", row) ? " first" : ""}${rejects("gate2", row) ? " second" : ""}`,
+    };
+    svg.append(shape("circle", dot, shape("title", {}, `${hypotheses.id[row]}: ${showZ(hypotheses.z[row])}`)));
+  }
+  return svg;
+}
+
+// Away from the page, a strip needs its name above it and its key below.
+function captioned(svg, width, name, keys) {
+  const [lineHeight, lettersOnLine] = [18, Math.floor(width / 9)];
+  const lines = name.match(new RegExp(`.{1,${lettersOnLine}}`, "gsu"));
+  const top = lineHeight * lines.length + 12;
+  lines.forEach((line, place) => svg.append(shape("text", { x: 12, y: lineHeight * (place + 1) - top, class: "name" }, line)));
+  keys.forEach((key, place) => {
+    const [x, y] = [16 + 110 * place, STRIP_HEIGHT + 34];
+    svg.append(
+      shape("circle", { cx: x, cy: y - 4, r: 4.2, class: key.querySelector("i").className }),
+      shape("text", { x: x + 9, y, class: "key" }, key.textContent.trim()),
+    );
+  });
+  svg.setAttribute("viewBox", `0 ${-top} ${width} ${top + STRIP_HEIGHT + 44}`);
+  return svg;
+}
+
+class GroupPanel {
+  constructor(root, onOpen) {
+    Object.assign(this, { root, onOpen, strip: root.querySelector(".strip"), group: 0, members: [] });
+    this.table = new Table(root, {
+      pageSize: 8,
+      about: () => [...about(), [column.group.title, groups.label[this.group]]],
+      partial: () => partOf(this.members.length, groups.size[this.group], "hypotheses.tsv"),
+      chosen: (row) => row === this.marked,
+      columns: [column.id, column.z, column.lfdr, column.qvalue, column.gate1, column.gate2, column.why, ...readings, ...keptColumns],
+    });
+    root.querySelector(".key").append(saveButton("Save SVG", () => this.save()));
+    addEventListener("resize", () => this.draw());
+  }
+
+  // Open a group, perhaps at one of its members, and go to the panel's top.
+  visit(group, row) {
+    this.open(group, row);
+    this.root.focus({ preventScroll: true });
+    this.root.scrollIntoView();
+  }
+
+  open(group, row) {
+    Object.assign(this, { group, marked: row });
+    this.members = range(scoredCount).filter((member) => hypotheses.group[member] === group);
+    // The listed rows of a large group lean to the strongest. Evenly spaced ones show its true shape.
+    this.spaced = this.isPartial ? this.members.filter((member) => evenlySpaced.has(member)) : [];
+    this.root.querySelector("h3 bdi").textContent = groups.label[group];
+    this.root.querySelector(".about").textContent = this.describe();
+    const [qvalue, selected] = [showChance(groups.qvalue[group]), groups.selected[group]];
+    this.root.querySelector(".outcome").textContent = `This group's is ${qvalue}, so it is ${selected ? "" : "not "}selected.`;
+    this.table.setRows(this.members);
+    this.table.reveal(row);
+    this.draw();
+    this.onOpen();
+  }
+
+  get isPartial() {
+    return this.members.length < groups.size[this.group];
+  }
+
+  describe() {
+    const [size, lfdr, up, down, effect, lambda] = ["size", "lfdr", "up", "down", "effect", "log10Lambda"].map((name) =>
+      from(groups[name])(this.group),
+    );
+    const listed = this.isPartial ? `, of which this page lists ${counted(this.members.length)}, favouring the strongest` : "";
+    return [
+      `${counted(size)} ${size === 1 ? "hypothesis" : "hypotheses"}${listed}.`,
+      this.spaced.length && `The dots are ${counted(this.spaced.length)} evenly spaced members.`,
+      up + down && `GATE\u00a01 finds ${counted(up)} up and ${counted(down)} down.`,
+      effect !== null && `The median effect of all tested members is ${showKept(effect)}.`,
+      `The group's Lfdr is ${showChance(lfdr)}.`,
+      lambda !== null && `At this size, the model weighs a group's evidence by λ\u00a0=\u00a0${showLambda(lambda)}.`,
+    ].filter(Boolean).join(" ");
+  }
+
+  get plotted() {
+    return this.spaced.length ? this.spaced : this.members;
+  }
+
+  draw() {
+    this.strip.replaceChildren(drawStrip(this.plotted, this.strip.clientWidth));
+  }
+
+  save() {
+    const [width, label] = [560, groups.label[this.group]];
+    const some = this.isPartial ? ` (${counted(this.plotted.length)} of ${counted(groups.size[this.group])} members)` : "";
+    const name = `${column.group.title}: ${label}${some}`.replace(/[\p{Cc}\ufffe\uffff]/gu, " "); // XML cannot hold these
+    const svg = captioned(drawStrip(this.plotted, width), width, name, [...this.root.querySelectorAll(".key span")]);
+    this.strip.append(svg); // for the style sheet to reach it
+    saveDrawing(`group_${label.replace(/[^\p{L}\p{N}.-]+/gu, "_").slice(0, 60)}.svg`, svg);
+    svg.remove();
+  }
+}

@@ -1,0 +1,27 @@
+"""The tables that a collaborator asks for: ranked, and without the methods that are there to compare with."""
+
+import numpy as np
+import pandas as pd
+
+from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.content.ranking import ranked_groups, strongest
+from gatepipe.report.content.reasons import reasons
+from gatepipe.result import Result
+
+COMPARISONS = [name for name in PROCEDURES if name not in ("gate1", "gate2")]
+_OF_GROUPS = ["group", "qvalue", "selected", "effect", "up", "down", "size", "gate1", "gate2", "lfdr_group"]
+
+
+def ranked_group_table(result: Result) -> pd.DataFrame:
+    return result.groups[_OF_GROUPS].iloc[result.data.label_places[ranked_groups(result)]]
+
+
+def discovery_table(result: Result) -> pd.DataFrame:
+    """GATE 1's list alone: joined with GATE 2's, it would keep neither's error rate."""
+    found = np.flatnonzero(result.decisions["gate1"].chosen)
+    places = strongest(result.scores, found, len(found))
+    table = result.hypotheses.iloc[result.data.rows[places]].drop(columns=[*COMPARISONS, "lfdr_within"])
+    name = "reason"
+    while name in table:
+        name += "_gatepipe"
+    return table.assign(**{name: reasons(result)[places]})
