@@ -20,8 +20,8 @@ _ROWS_PER_DEGREE = 10
 _MOST_ROWS, _MOST_SEEKING, _HELD_OUT = 10_000, 1000, 3
 # In standard errors.
 _CLEAR = 6.0
-# It takes this many pairs to show a correlation of 0.1 on a few degrees of freedom.
-_FEWEST_PAIRS = 500
+# Among z this modest, weak effects give a group's members a correlation of a few hundredths.
+_MODEST, _ALIKE, _FEWEST_PAIRS = 1.5, 0.12, 500
 # The right residuals pass this likelihood ratio in at most one dataset of this many.
 _ODDS_AGAINST = 1e4
 
@@ -35,7 +35,8 @@ def check_residuals(
         return ""
     if _repeats_differ(z[rows], noise.unit[rows, 0], noise.unit[rows, -1]):
         return (
-            "rows with the very same residuals have different z. If they are contrasts, name them in across."
+            f"rows with the very same residuals have different z. {_SAME_ROWS} If the tests are several "
+            "contrasts, name those (--across)."
         )
     rows = rows[some_of(len(rows), _MOST_ROWS)]
     z = z.clip(-5, 5)
@@ -55,7 +56,7 @@ def check_residuals(
         )
     if _factors_left_no_trace(along / max(z[rows].std(), 1e-9), lengths**2, len(rows)):
         return f"they share strong factors, of which the z show no trace. {_SAME_ROWS}"
-    if _fellows_unrelated(layout, noise, rng) and shares_noise():
+    if _alike_only_in_z(z, layout, noise, rng) and shares_noise():
         return f"members of a group share noise in their z, but not in their residuals. {_SAME_ROWS}"
     return ""
 
@@ -95,12 +96,14 @@ def _factors_left_no_trace(along: Floats, variances: Floats, rows: int) -> bool:
     return bool(np.sum(np.log(expected) - along**2 * (1 - 1 / expected)) / 2 > np.log(_ODDS_AGAINST))
 
 
-def _fellows_unrelated(layout: Layout, noise: Noise, rng: np.random.Generator) -> bool:
-    """Whether the residuals of a group's members are no more alike than those of strangers."""
+def _alike_only_in_z(z: Floats, layout: Layout, noise: Noise, rng: np.random.Generator) -> bool:
+    """Whether a group's members agree in their modest z, while their residuals are as those of strangers."""
     first = rng.permutation(len(noise.measured))[:_MOST_ROWS]
     second = layout.spread(layout.offsets[:-1])[first] + rng.integers(layout.spread(layout.sizes)[first])
     kept = (first != second) & noise.measured[first] & noise.measured[second]
-    if kept.sum() < _FEWEST_PAIRS:
+    modest = kept & (np.abs(z[first]) < _MODEST) & (np.abs(z[second]) < _MODEST)
+    one, other = (z[rows[modest]] - np.median(z) for rows in (first, second))
+    if modest.sum() < _FEWEST_PAIRS or one @ other <= _ALIKE * one @ one:
         return False
     fellows, strangers = (
         np.einsum("ij,ij->i", noise.unit[first[kept]], noise.unit[others])

@@ -54,7 +54,8 @@ def one_way_context(
     # A row's noise cannot be taken out of another's if its sign is made up.
     usable = ~np.isin(data.rows, [] if data.unsigned_rows is None else data.unsigned_rows)
     noise = measure_noise(residuals, data.rows, usable)
-    if noise.measured.mean() < 0.5:
+    too_few = noise.measured.mean() < 0.5
+    if too_few:
         flaw = (
             f"most rows have fewer than {FEWEST_DEGREES} degrees of freedom. Measuring shared noise takes "
             "more samples."
@@ -68,7 +69,9 @@ def one_way_context(
     if not flaw:
         return _from_residuals(z, scores, noise, rng)
     notice = Notice("residuals_unused", f"The residuals were not used, because {flaw}")
-    return replace(_from_z_alone(z, scores, shares_noise), notices=(notice,))
+    # But for too few samples, each flaw is a sign of shared noise.
+    context = _from_z_alone(z, scores, lambda: not too_few or shares_noise())
+    return replace(context, notices=(notice,))
 
 
 def apparent_shift(z: Floats, signed: bool) -> Shift:
@@ -89,7 +92,7 @@ def _from_z_alone(z: Floats, scores: Scores, shares_noise: Callable[[], bool]) -
         return Context([], shift, tail_areas(z, alternative), notes=(note,))
     if shares_noise():
         note = (
-            "The tests share noise, so a test's group was left out of its context. With the measurements "
+            "The tests seem to share noise, so a test's group was left out of its context. With the measurements "
             "behind the tests, it could be used."
         )
         return Context([], shift, simes(tail_areas(z, alternative), data), notes=(note,))

@@ -21,7 +21,10 @@ from gatepipe.stages.fallback import fall_back
 def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callable[[], Adjusted]) -> Adjusted:
     """The method takes only the null from the fit, so its scores stand for the EM fit's too."""
     detection, ignored = Detection(fit.scores), fit.model.dependence == "ignore"
-    outcome = apply_context(fit.scores, known, lambda: not ignored and detection.strength > 0, fit.seed)
+    null = check_null(detection)
+    # Noise that all groups share can show only as a wrong null, and still ties a test to its neighbours.
+    shared = not ignored and (detection.strength > 0 or null.wrong)
+    outcome = apply_context(fit.scores, known, lambda: shared, fit.seed)
     if outcome.scores is None and not outcome.doubt:
         alone = from_z_alone()
         return replace(alone, notices=(*outcome.notices, *alone.notices))
@@ -32,7 +35,6 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
         if ignored:
             found = guard_all([fit.scores], detection, apply=False)[1]
         notices += check_dependence(fit, found)
-        null = check_null(detection)
         leaning = 1.0 if outcome.scores is None else leaning_on_null(outcome.scores, detection, null)
         notices += check_fit(fit, found, null, leaning, fell_back=True)  # the model's effects do not matter
     facts = {"context": outcome.facts}

@@ -220,8 +220,12 @@ def test_residuals_of_other_rows_are_refused_or_left_out():
 
     with pytest.raises(gp.InputError, match="do not belong"):
         apply(shuffled(rho=0.8))
-    assert "not in their residuals" in apply(shuffled(rho=0.2), shared=True).notices[0].message
+    assert "not in their residuals" in apply(shuffled(rho=0.35), shared=True).notices[0].message
     assert "no trace" in apply(shuffled(count=5000, size=1, rho=0, factors=8)).notices[0].message
+
+
+def test_weak_effects_that_pass_for_shared_noise_do_not_disown_the_residuals():
+    assert not apply(two_arms(0, count=1000, rho=0, effect=2), shared=True).notices
 
 
 def test_measurements_are_refused_as_residuals():
