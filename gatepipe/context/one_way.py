@@ -92,8 +92,8 @@ def _from_z_alone(z: Floats, scores: Scores, shares_noise: Callable[[], bool]) -
         return Context([], shift, tail_areas(z, alternative), notes=(note,))
     if shares_noise():
         note = (
-            "The tests seem to share noise, so a test's group was left out of its context. With the measurements "
-            "behind the tests, it could be used."
+            "The tests seem to share noise, so a test's group was left out of its context. With the "
+            "measurements behind the tests, it could be used."
         )
         return Context([], shift, simes(tail_areas(z, alternative), data), notes=(note,))
     regressors = [independent_neighbours(z, signed, data)]
