@@ -23,7 +23,7 @@ _ODDS_STEP = 0.04
 _SAMPLE_GIVEN_NOISE = 5000
 # The FDR is a mean over datasets, and one whose factors double it is offset by those where they are small.
 _TOLERATED = 2
-_TINY = 1e-300
+_TINY, _SURELY_NULL = 1e-300, 0.9999
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +180,6 @@ def rates(score: Floats, false_count: Floats) -> Rates:
     steps = optimize.isotonic_regression(np.diff(false, prepend=0) / ties, weights=ties)
     starts = steps.blocks[:-1]
     middles = np.add.reduceat(falling * ties, starts) / steps.weights
-    logs = np.interp(falling, middles, np.log(np.maximum(steps.x[starts], _TINY)))
-    lfdr[ranked] = np.exp(np.minimum(logs + np.minimum(falling - middles[0], 0), 0))[place]
+    log_odds = np.interp(falling, middles, special.logit(steps.x[starts].clip(_TINY, _SURELY_NULL)))
+    lfdr[ranked] = special.expit(log_odds + np.minimum(falling - middles[0], 0))[place]
     return Rates(qvalue, lfdr)

@@ -49,7 +49,7 @@ class Outcome:
 def apply_context(scores: Scores, known: Known, shares_noise: Callable[[], bool], seed: int) -> Outcome:
     """Of `scores`, only the data, the null and the alternative are used.
 
-    `shares_noise` is asked only where no residuals can tell whether the members of a group do.
+    `shares_noise` says whether the z alone show that the members of a group do.
     """
     z = tested_z(scores)
     if len(z) < FEWEST_HYPOTHESES:

@@ -116,6 +116,11 @@ def test_rates_of_plain_p_values_are_bhs():
     assert found.lfdr[found.qvalue <= 0.1].mean() == pytest.approx(0.1, abs=0.015)
 
 
+def test_one_sure_effect_lends_the_best_nulls_no_small_lfdr():
+    z = np.append(-special.ndtri((np.arange(2000) + 1) / 4002), 8)
+    assert np.sort(rates(z**2 / 2, 2001 * tail_areas(z, "two-sided")).lfdr)[1] > 0.5
+
+
 def test_a_list_is_no_worse_than_bhs_if_a_shift_is_noise():
     rng = np.random.default_rng(0)
     moved, real = np.arange(20_000) < 4000, rng.random(20_000) < 0.04
