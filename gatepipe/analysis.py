@@ -1,11 +1,14 @@
 """The order of the stages, for the library and the study. The workflow's rules follow the same order."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from gatepipe.fitting.fit import Fit
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import EM, Gibbs
 from gatepipe.ingest.dataset import Dataset
 from gatepipe.model.data import GroupedData
 from gatepipe.model.spec import Model
+from gatepipe.noise.mixture import one_thread
 from gatepipe.procedures.settings import Levels
 from gatepipe.result import Result
 from gatepipe.stages.adjust import adjust
@@ -20,12 +23,23 @@ def run_analysis(
     dataset: Dataset, model: Model, method: Gibbs | EM, em: EM, levels: Levels, seed: int, threads: int
 ) -> Result:
     data = dataset.grouped()
-    setup = set_up(data, model)
-    fit = fit_model(data, model, method, seed, threads, setup)
-    em_fit = fit if method == em else fit_by_em(data, model, em, seed, setup)
-    del setup  # with its copies of the data
+    fit, em_fit = _both_fits(data, model, method, em, seed, threads)
     adjusted = adjust(fit, em_fit, dataset.known)
     return Result(dataset, fit, em_fit, levels, decide(fit.scores, adjusted, levels), adjusted)
+
+
+@one_thread()  # BLAS's threads are a setting of the process, which the two must not change under each other.
+def _both_fits(
+    data: GroupedData, model: Model, method: Gibbs | EM, em: EM, seed: int, threads: int
+) -> tuple[Fit, Fit]:
+    setup = set_up(data, model)
+    if threads == 1 or method == em:
+        fit = fit_model(data, model, method, seed, threads, setup)
+        return fit, fit if method == em else fit_by_em(data, model, em, seed, setup)
+    beside = ThreadPoolExecutor(1)
+    em_fit = beside.submit(fit_by_em, data, model, em, seed, setup)
+    beside.shutdown(wait=False)  # so that Ctrl-C need not wait for it
+    return fit_model(data, model, method, seed, threads, setup), em_fit.result()
 
 
 def fit_model(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gatepipe.fitting.convergence import are_stuck, diagnose
 from gatepipe.fitting.draws import Draws
+from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.gibbs import Chain
 from gatepipe.fitting.pilot import Setup
 from gatepipe.fitting.settings import Gibbs
@@ -18,6 +19,8 @@ from gatepipe.model.spec import Model
 
 class Chains:
     """Runs like one `Chain`. The draws do not depend on `threads`."""
+
+    checks: Diagnostics  # once they have been advanced to their ends
 
     def __init__(
         self,
@@ -55,9 +58,9 @@ class Chains:
         """Advance each. If all are then at their ends and fail their checks, they add to their totals."""
         with ThreadPoolExecutor(self._threads) as pool:
             list(pool.map(lambda chain: chain.advance(sweeps), self.members))
-        if self._gibbs.adapts and self.done == self.total:
-            checks = diagnose(self.draws, self._data, self._gibbs, self.thinning)
-            if not checks.converged and not are_stuck(checks, self._data):
+        if self.done == self.total:
+            self.checks = diagnose(self.draws, self._data, self._gibbs, self.thinning)
+            if self._gibbs.adapts and not self.checks.converged and not are_stuck(self.checks, self._data):
                 stopped_short = [chain for chain in self.members if chain.progress() < 1]
                 for chain in stopped_short or self.members:
                     chain.lengthen()

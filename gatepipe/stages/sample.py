@@ -3,7 +3,6 @@
 from tqdm import tqdm
 
 from gatepipe.fitting.chains import Chains
-from gatepipe.fitting.convergence import diagnose
 from gatepipe.fitting.draws import Draws
 from gatepipe.fitting.fit import Diagnostics
 from gatepipe.fitting.gibbs import Chain
@@ -34,8 +33,6 @@ def sample(
             chains.advance(chains.sweeps_per_call)
             bar.total = chains.total
             bar.update(chains.done - before)
-    draws = chains.draws
-    diagnostics = diagnose(draws, data, gibbs, chains.thinning)
-    if gibbs.require_convergence and not diagnostics.converged:
-        raise InputError(diagnostics.advice)
-    return draws, diagnostics
+    if gibbs.require_convergence and not chains.checks.converged:
+        raise InputError(chains.checks.advice)
+    return chains.draws, chains.checks

@@ -27,7 +27,7 @@ with running(snakemake) as job:
             chain.restore(state)
         sweeps = sweeps_done(chains, job.checkpoint, key=f"{job.key} {sha256_of(job.input.grouped)}")
         show_progress(f"{job.folder.name}, running the chains on until they agree", sweeps)
-        draws, checks = chains.draws, diagnose(chains.draws, data, gibbs, chains.thinning)
+        draws, checks = chains.draws, chains.checks
     if gibbs.require_convergence and not checks.converged:
         raise InputError(
             f"{checks.advice}\nThis is an error because gibbs.require_convergence is set. "
