@@ -32,6 +32,7 @@ from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.procedures.settings import Levels
 from gatepipe.procedures.stability import changes_by_seed
 from gatepipe.stages.adjusted import Adjusted
+from gatepipe.stages.levels import scores_by_level
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +45,8 @@ class Result:
         A row for each input row, with its scores and a column of 0 and 1 for each method.
     groups : DataFrame
         A row for each group. `selected` is GATE 2's choice.
+    across : DataFrame or None
+        For a two-way table, a row for each level.
     rejections : dict
         Each method's number of discoveries.
     warnings : tuple
@@ -101,9 +104,30 @@ class Result:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """A row for each group, in order of first appearance. `selected` is GATE 2's choice."""
-        order = np.argsort(self.data.label_places)
-        columns = {name: values[order] for name, values in self._values(GROUP_COLUMNS).items()}
-        return pd.DataFrame({"group": self.data.labels} | columns, copy=False)
+        return self._by_label("group", self.data, GROUP_COLUMNS)
+
+    @cached_property
+    def across(self) -> pd.DataFrame | None:
+        """A row for each level of a two-way table, in order of first appearance."""
+        return (
+            None
+            if self.dataset.across is None
+            else self._by_label("across", self.across_scores.data, LEVEL_COLUMNS)
+        )
+
+    @cached_property
+    def across_scores(self) -> Scores:
+        """The scores with the levels of a two-way table as the groups."""
+        return scores_by_level(self.scores, self.dataset.across)
+
+    @cached_property
+    def across_decisions(self) -> Decisions:
+        return PROCEDURES["gate2"].decide(self.across_scores, self.levels)
+
+    def _by_label(self, name: str, data: GroupedData, columns: Iterable["Column"]) -> pd.DataFrame:
+        order = np.argsort(data.label_places)
+        values = {column: values[order] for column, values in self._values(columns).items()}
+        return pd.DataFrame({name: data.labels} | values, copy=False)
 
     def _values(self, columns: Iterable["Column"]) -> dict[str, Any]:
         return {column.name: v for column in columns if (v := column.values(self)) is not None}
@@ -278,6 +302,16 @@ def _median_effects(result: Result) -> Floats:
     return effects.iloc[data.rows].groupby(data.spread(np.arange(data.group_count))).median().to_numpy(float)
 
 
+def _if_two_way(values: Callable[[Any], Any]) -> Callable[[Result], Any]:
+    return lambda result: None if result.dataset.across is None else values(result)
+
+
+def _of_level(result: Result, weights: Floats | int) -> Floats:
+    """A sum over each level's GATE 1 discoveries."""
+    data = result.across_scores.data
+    return data.sum(result.decisions["gate1"].rejected[data.rows] * weights)
+
+
 def _free_name(name: str, taken: Container[str], suffix: str) -> str:
     while name in taken:
         name += suffix
@@ -289,7 +323,7 @@ _FIRST_COLUMNS = (
     Column("group", "Its group.", lambda r: r.dataset.groups.array),
     Column("z", "The statistic, as a z-score.", lambda r: r.dataset.z),
     Column("p", "Its p-value under the null in use.", lambda r: r.data.by_row(p_values(r.scores))),
-    Column("lfdr", "The chance, under the fitted model, that it is null.", lambda r: r.scores.lfdr),
+    Column("lfdr", "The chance that it is null.", lambda r: r.scores.lfdr),
     Column(
         "lfdr_group",
         "The chance that its group holds no real effect.",
@@ -306,12 +340,18 @@ HYPOTHESIS_COLUMNS = (
     Column("direction", "The sign of its effect: 1 or -1.", lambda r: r.data.by_row(r.directions)),
     Column("lfsr", "The chance that it is null, or of the other sign.", lambda r: r.data.by_row(r.lfsr)),
     Column("prior", "The chance of an effect before its own z is seen.", lambda r: r.data.by_row(r.priors)),
+    Column("across", "Its level in the two-way table.", _if_two_way(lambda r: r.dataset.across.array)),
+    Column(
+        "gate2_across",
+        "1 if GATE 2 rejects it, with the levels as its groups.",
+        _if_two_way(lambda r: r.across_decisions.rejected.astype(np.int8)),
+    ),
 )
 GROUP_COLUMNS = (
     Column("size", "How many of its hypotheses were tested.", lambda r: r.data.sizes),
     Column(
         "lambda",
-        "The group effect: what the model multiplies a group's odds of being active by.",
+        "The group effect: what the paper's model multiplies a group's odds of being active by.",
         lambda r: np.exp(log_lambda(r.fit.parameters.pi1, r.fit.parameters.pi2, r.data.sizes)),
     ),
     Column("lfdr_group", "The chance that it holds no real effect.", lambda r: r.scores.group),
@@ -321,4 +361,25 @@ GROUP_COLUMNS = (
     Column("up", "Its GATE 1 discoveries with a positive effect.", _going(1)),
     Column("down", "Those with a negative one.", _going(-1)),
     Column("effect", "The median effect of all its tested members, in the input's units.", _median_effects),
+)
+LEVEL_COLUMNS = (
+    Column("size", "How many tests it has.", lambda r: r.across_scores.data.sizes),
+    Column("lfdr_group", "The chance that it holds no real effect.", lambda r: r.across_scores.group),
+    Column("selected", "1 if GATE 2 selects it.", lambda r: r.across_decisions.group_mask.astype(np.int8)),
+    Column("gate1", "Its GATE 1 discoveries.", lambda r: _of_level(r, 1)),
+    Column(
+        "expected_false",
+        "How many of those are expected to be false.",
+        lambda r: _of_level(r, r.across_scores.overall),
+    ),
+    Column(
+        "qvalue",
+        "The least FDR among levels at which it is selected.",
+        lambda r: r.across_scores.group_levels,
+    ),
+    Column(
+        "gate2_across",
+        "Its discoveries by GATE 2, with the levels as its groups.",
+        lambda r: r.across_scores.data.sum(r.across_decisions.chosen),
+    ),
 )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gatepipe.config.extent import check_extent
-from gatepipe.config.paths import RESERVED_NAMES, RESULT_FILES
+from gatepipe.config.paths import ACROSS_FILE, RESERVED_NAMES, RESULT_FILES
 from gatepipe.config.schema import checked
 from gatepipe.config.study_plan import calibration_batches, study_batches, study_grids
 from gatepipe.fitting.settings import EM, SEED, Gibbs, check_seed, with_dependence
@@ -138,7 +138,9 @@ def _datasets(config: dict[str, Any], outdir: Path) -> dict[str, DatasetSettings
         with _within(f"dataset '{name}'"):
             _check_name(name, datasets)
             datasets[name] = _dataset(entry, config)
-    results = {os.path.realpath(outdir / name / file) for name in datasets for file in RESULT_FILES}
+    results = {
+        os.path.realpath(outdir / name / file) for name in datasets for file in (*RESULT_FILES, ACROSS_FILE)
+    }
     for dataset in datasets.values():
         for path in dataset.files:
             if os.path.realpath(path) in results:

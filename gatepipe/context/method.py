@@ -111,6 +111,8 @@ def weigh(
     folds, by_bh = deal_folds(data, rng), bh_adjusted(tail_areas(z, alternative))
 
     def judge(evidence: Sequence[Regressors], others: Sequence[Regressors]) -> tuple[Ranking, Rates]:
+        if not context.blurred:
+            evidence, others = [], [*evidence, *others]
         ranking = Ranking(z, learn_prior(z, signed, evidence, others, folds), alternative)
         false_count = no_worse_than_bh(ranking, by_bh, context.shift)
         # The count is for large samples. BH's test that there is any effect at all holds in small ones.

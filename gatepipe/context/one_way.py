@@ -39,6 +39,9 @@ class Context:
     measured: bool = False  # by residuals
     notes: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
+    blurred: bool = (
+        True  # by a large z of the test itself, as where t statistics are used. See `learn_prior`.
+    )
 
 
 def one_way_context(

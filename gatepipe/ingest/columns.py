@@ -86,6 +86,10 @@ class Columns(ContextOptions, MatrixOptions, GroupOptions, ColumnOptions):
         return any((self.groups_optional, self.covariate, self.across, self.wide, self.contrast))
 
     @property
+    def is_two_way(self) -> bool:
+        return bool(self.across or self.wide or (self.is_matrix and len(_as_names(self.contrast)) > 1))
+
+    @property
     def covariate_names(self) -> tuple[str, ...]:
         return _as_names(self.covariate)
 

@@ -45,7 +45,7 @@ class Dataset:
 
     @property
     def known(self) -> Known:
-        return Known(self.covariates, self.residuals, self.across)
+        return Known(self.covariates, self.residuals, self.across, None if self.across is None else self.ids)
 
     def grouped(self) -> GroupedData:
         """The rows to test. Controls are left out, and the others are measured against their null."""

@@ -15,3 +15,4 @@ class Known:
     covariates: pd.DataFrame | None = None
     residuals: Floats | None = None
     across: pd.Series | None = None
+    ids: pd.Series | None = None  # which match the tests between the levels of `across`

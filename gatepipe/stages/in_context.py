@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from gatepipe.checks.misfit import check_dependence, check_empirical_null, check_fit
 from gatepipe.checks.null import check_null, leaning_on_null
-from gatepipe.context.method import apply_context
+from gatepipe.context.method import Outcome, apply_context
+from gatepipe.context.two_way import apply_two_way
 from gatepipe.fitting.fit import Fit
 from gatepipe.model.known import Known
 from gatepipe.model.messages import Notice
@@ -24,7 +25,15 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
     null = check_null(detection)
     # Noise that all groups share can show only as a wrong null, and still ties a test to its neighbours.
     shared = not ignored and (detection.strength > 0 or null.wrong)
-    outcome = apply_context(fit.scores, known, lambda: shared, fit.seed)
+    outcome = Outcome()
+    if known.across is not None:
+        # Effects that agree within a row give faint signs of sharing, so half strength is asked for.
+        outcome = apply_two_way(
+            fit.scores, known, lambda s: not ignored and Detection(s).strength > 0.5, fit.seed
+        )
+    if outcome.scores is None:
+        one_way = apply_context(fit.scores, known, lambda: shared, fit.seed)
+        outcome = replace(one_way, notices=(*outcome.notices, *one_way.notices))
     if outcome.scores is None and not outcome.doubt:
         alone = from_z_alone()
         return replace(alone, notices=(*outcome.notices, *alone.notices))

@@ -22,5 +22,6 @@ def read_known(files: Any) -> Known:
     from gatepipe.store.frames import columns_under, read_frame  # pandas is slow to import
 
     rows, _ = read_frame(files.rows, lambda name: name == ACROSS or name.startswith(COVARIATE))
+    ids = read_frame(files.rows, lambda name: name == "id")[0]["id"] if ACROSS in rows else None
     residuals = read_arrays(files.residuals)[0].get("residuals")
-    return Known(columns_under(rows, COVARIATE), residuals, rows.get(ACROSS))
+    return Known(columns_under(rows, COVARIATE), residuals, rows.get(ACROSS), ids)

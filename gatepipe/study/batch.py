@@ -34,7 +34,7 @@ def run_batch(recipe: Mapping[str, Any]) -> pd.DataFrame:
     if setting.pi_across is None:
         contenders = [ORACLE, *as_in_paper(product, setting.components), product.contender()]
     else:
-        contenders = [product.contender(("gate1", "gate2", "bh")), two_way_rivals(product)]
+        contenders = [product.contender(("gate1", "gate2", "gate2_across", "bh")), two_way_rivals(product)]
     steps = setting.eta_steps + 1
     levels = [Levels(alpha, round(alpha * k / steps, 12)) for k in range(1, steps)]
     rows = _run(recipe, setting.data_key, lambda rng: from_setting(setting, rng), contenders, levels)

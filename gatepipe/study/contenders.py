@@ -52,14 +52,17 @@ class Product(NamedTuple):
     def contender(self, methods: tuple[str, ...] = tuple(PROCEDURES)) -> Contender:
         def entries(replicate: Replicate, seed: int) -> list[Entry]:
             result = self.analysed(replicate.dataset, seed)
-            return [
-                Entry(
-                    scores_for(name, result.fit.scores, result.adjusted), result if name == "gate1" else None
-                )
-                for name in methods
-            ]
+            return [Entry(_scores_of(name, result), result if name == "gate1" else None) for name in methods]
 
         return Contender(list(methods), entries)
+
+
+def _scores_of(name: str, result: Result) -> Scores:
+    return (
+        result.across_scores
+        if name == "gate2_across"
+        else scores_for(name, result.fit.scores, result.adjusted)
+    )
 
 
 def as_in_paper(product: Product, components: int) -> list[Contender]:

@@ -4,11 +4,24 @@ import argparse
 import os
 import platform
 
-from tests.benchmarks import context, guard, matrix, reading, refusals, rivals, sampler, targets, workflow
+from tests.benchmarks import (
+    context,
+    guard,
+    matrix,
+    reading,
+    refusals,
+    rivals,
+    sampler,
+    targets,
+    two_way,
+    workflow,
+)
 
 PARTS = {
     "sweep": sampler.sweep,
     "rounding": lambda: [sampler.rounding(count) for count in (10_000, 1_000_000)],
+    "mashr": two_way.beside_mashr,
+    "two-way": two_way.at_scale,
     "rivals": lambda: [rivals.rivals(*each) for each in ((10_000, 3), (1_000_000, 1))],
     "context": lambda: [context.beside_ihw(*each) for each in ((10_000, 3), (1_000_000, 1))],
     "replicate": workflow.replicate,

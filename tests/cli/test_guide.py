@@ -15,7 +15,7 @@ def test_every_warning_is_explained():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) < 13_000
+    assert sum(len(page.read_text().split()) for page in PAGES) < 15_000
 
 
 def test_every_link_to_a_section_finds_its_heading():

@@ -9,6 +9,7 @@ from pathlib import Path
 from snakemake.utils import update_config
 
 from gatepipe.config.paths import (
+    ACROSS_FILE,
     AYP_COMPARISON,
     FINDINGS,
     INDEX,
@@ -152,13 +153,16 @@ def target(name):
         GATEPIPE_TARGETS.add(name)
         if name == STUDY:
             return outdir_files([*STUDY_FILES, INDEX])
+        two_way = [each for each, dataset in GATEPIPE.datasets.items() if dataset.columns.is_two_way]
+        by_level = outdir_files(f"{{name}}/{ACROSS_FILE}", name=two_way)
         if name == "tables":
-            return outdir_files("{name}/{file}", name=GATEPIPE.datasets, file=[*TABLE_FILES, FINDINGS])
+            files = [*TABLE_FILES, FINDINGS]
+            return outdir_files("{name}/{file}", name=GATEPIPE.datasets, file=files) + by_level
         wanted = ANALYSIS_FILES + (CALIBRATION_FILES if name == "calibration" else [])
         wanted += [AYP_COMPARISON] if GATEPIPE.ayp_followup else []
         # An index from an earlier run would keep showing that run's counts.
         wanted += [INDEX] if len(GATEPIPE.datasets) > 1 or INDEX in EARLIER_RESULTS else []
-        return outdir_files(wanted, name=GATEPIPE.datasets)
+        return outdir_files(wanted, name=GATEPIPE.datasets) + by_level
 
     return files
 

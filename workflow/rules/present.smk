@@ -47,6 +47,28 @@ rule:
         "../scripts/tables.py"
 
 
+rule across_table:
+    """Write the table of a two-way dataset's levels."""
+    input:
+        **ONE_RESULT,
+        summary=SUMMARY,
+    output:
+        across=reported(in_outdir("{name}/" + ACROSS_FILE), "across", subcategory="Results"),
+    log:
+        in_outdir("{name}/logs/across_table.log"),
+    group:
+        "present"
+    conda:
+        GATEPIPE_ENV
+    resources:
+        **sized_for("tables"),
+    params:
+        settings=depends_on(result=True),
+        code=code_digest("across"),
+    script:
+        "../scripts/across.py"
+
+
 rule workbook:
     """Write the tables for spreadsheet users."""
     input:

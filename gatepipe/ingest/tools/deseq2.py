@@ -33,7 +33,7 @@ def deseq2_tests(tests: Sizes, stat: np.ndarray | None, se: np.ndarray | None, s
             return tests.noting("These are tests against a threshold on the fold change.")
         return tests
     # A likelihood ratio is never negative, but for a fit that fell just short.
-    is_wald = not np.any((changes < -0.1) & (stat > 2)) and np.any(stat < -0.5)
+    is_wald = not np.any((changes < -0.1) & (stat > 2)) and bool(np.any(stat < -0.5))
     is_wald |= se is not None and agree(stat, np.abs(changes / se))
     if is_wald and np.all((size <= 1.02 * np.abs(stat[known]) + 0.02) | np.isinf(size)):
         return tests.noting(
