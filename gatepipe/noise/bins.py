@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from gatepipe.model.data import Bools, Floats, Ints
 from gatepipe.model.intervals import Intervals, normal_mass
 
+# In null sds: narrow beside the noise of one test, and out to where every z is beyond doubt.
 _WIDTH, _REACH = 0.2, 8.0
 # No bin is impossible, and sums of logs stay within single precision.
 _LEAST_CHANCE = 1e-20
@@ -61,7 +62,14 @@ class Binned:
 
 def bin_z(z: Floats, intervals: Intervals | None, signed: bool, mean: float = 0.0, sd: float = 1.0) -> Binned:
     """Standardise z by a null, and bin it. No cut passes through the interval of a coarse value."""
-    cuts = np.arange(_WIDTH / 2 - _REACH if signed else _WIDTH, _REACH, _WIDTH)
+    cuts = np.arange(
+        _WIDTH / 2 - _REACH
+        if signed
+        # In null sds: narrow beside the noise of one test, and out to where every z is beyond doubt.
+        else _WIDTH,
+        _REACH,
+        _WIDTH,
+    )
     if intervals:
         z = intervals.typical(z)
         low, high = (np.sort(bound - mean) / sd for bound in (intervals.low, intervals.high))

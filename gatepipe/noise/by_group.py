@@ -13,8 +13,9 @@ from gatepipe.noise.typed import TypedModel
 
 # Finest near the ends, where a share a little above a group's own flatters its members most.
 _SHARES = (0.005, 0.015, 0.04, 0.15, 0.35, 0.6, 0.8, 0.95)
+# These bound the time. The scores are the final ones here, so the fit is longer than the guard's.
 _COMMON_PIECES, _EXTREME_PIECES = 20_000, 10_000
-_ROUNDS, _STEPS = 4, 30
+_ROUNDS = 4
 # Below this the effects cannot be told from the null, whatever min_effect allows.
 _LEAST_EFFECT = 1.0
 # Weights fitted to the same data flatter them, the more so the fewer the effects. This is taken off.
@@ -28,9 +29,9 @@ def scores_by_group(shared: Scores, min_effect: float) -> Scores:
     binned = bin_z(data.z, find_intervals(data), null.signed, null.null_mean, null.null_sd)
     pooled, pieces = fit_pooled(binned, max(min_effect, _LEAST_EFFECT)), Pieces(data, binned)
     sample = pieces.sample(_COMMON_PIECES, _EXTREME_PIECES)
-    model = TypedModel.start(pooled, (INDEPENDENT,), _SHARES).fitted(*sample, _STEPS)
+    model = TypedModel.start(pooled, (INDEPENDENT,), _SHARES).fitted(*sample)
     for _ in range(_ROUNDS):
-        model = model.with_effects_refitted(*sample).fitted(*sample, _STEPS)
+        model = model.with_effects_refitted(*sample).fitted(*sample)
     members, groups = model.null_log_odds(pieces, shared.alternative)
     allowance = _ALLOWANCE / np.sqrt(1 + expit(-members).sum())
     overall = expit(members + allowance + pooled.within_bins(binned))

@@ -14,7 +14,7 @@ from gatepipe.noise.typed import TypedModel
 _MOST_PIECES = 10_000  # sharing that this many groups do not show is too slight to matter
 # Finer than the guard's shares, since any misfit of the signal would pass for shared noise.
 _SHARES = (0.02, 0.08, 0.2, 0.35, 0.55, 0.75, 0.95)
-_STEPS = 60
+_STEPS = 60  # of EM for a start, and twice as many for each of the two fits that are compared
 _LEAST_LOG = -60.0  # within single precision
 
 
@@ -44,7 +44,7 @@ def _fit(logs: Floats, weights: Floats, start: Floats, steps: int) -> tuple[Floa
 def _inactive(counts: Floats, bins: Bins, noise: NoiseType) -> Floats:
     logs = counts @ np.log(state_chances(noise, bins, (0.0,))[:, 0]).T.astype(np.float32)
     top = logs.max(axis=1)
-    return top + np.log(np.exp(np.maximum(logs - top[:, None], _LEAST_LOG)) @ noise.states[2])
+    return top + np.log(np.exp(np.maximum(logs - top[:, None], _LEAST_LOG)) @ noise.states[1])
 
 
 def _active(counts: Floats, bins: Bins, fitted: Parameters) -> Floats:

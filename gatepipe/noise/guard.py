@@ -15,8 +15,10 @@ from gatepipe.noise.detection import Detection
 from gatepipe.noise.loadings import INDEPENDENT, shared_types
 from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import Pooled
-from gatepipe.noise.typed import SHARES, STEPS, TypedModel
+from gatepipe.noise.typed import TypedModel
 
+# The shares of non-nulls that an active group can have, from a few to nearly all.
+_SHARES = (0.04, 0.15, 0.35, 0.65, 0.95)
 # These bound the time: enough pieces to fit a few dozen weights, and the types and classes that are kept.
 _COMMON_PIECES, _EXTREME_PIECES = 1500, 1000
 _MOST_NOISES, _MOST_CLASSES = 5, 14
@@ -46,9 +48,9 @@ def _fit_typed(pieces: Pieces, pooled: Pooled) -> TypedModel:
     """All types with all classes would be slow, so a few classes choose the types first."""
     sample = pieces.sample(_COMMON_PIECES, _EXTREME_PIECES)
     noises = (INDEPENDENT, *shared_types(pooled.bins.signed))
-    rough = TypedModel.start(pooled, noises, SHARES, kinds=False).fitted(*sample, STEPS)
-    model = TypedModel.start(pooled, rough.trimmed(_MOST_NOISES, _MOST_CLASSES).noises, SHARES)
-    return model.fitted(*sample, STEPS).trimmed(_MOST_NOISES, _MOST_CLASSES)
+    rough = TypedModel.start(pooled, noises, _SHARES, kinds=False).fitted(*sample)
+    model = TypedModel.start(pooled, rough.trimmed(_MOST_NOISES, _MOST_CLASSES).noises, _SHARES)
+    return model.fitted(*sample).trimmed(_MOST_NOISES, _MOST_CLASSES)
 
 
 def _rho(of_distinct: float, data: Layout, originals: Ints) -> float:
@@ -67,7 +69,7 @@ class _Reading:
 
 
 def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
-    # The stronger the sharing, the more of it a few factors leave over, to pass for signal.
+    # The stronger the sharing, the more of it one factor leaves over, to pass for signal.
     trust, binned = 1 - model.shared**2, pieces.binned
     members, groups = model.null_log_odds(pieces)
     by_bin, prior = pooled.null_log_odds()[binned.codes], special.logit(model.class_weights[0])

@@ -9,7 +9,7 @@ from gatepipe.noise.bins import Binned
 
 # In a larger piece the data would be finer than the grids of the typed model.
 MOST_MEMBERS = 200
-_PIECES_AT_ONCE = 30_000
+_PIECES_AT_ONCE = 30_000  # which bounds the memory
 
 
 class Pieces:

@@ -11,7 +11,7 @@ from gatepipe.noise.mixture import NULL_PRIOR, fit_weights, log_likelihood, most
 
 # Weaker effects cannot be told from shared noise.
 LEAST_EFFECT = 1.5
-_STEPS = 200
+_STEPS = 200  # of EM, after which the fitted histogram barely moves
 
 
 def effect_sizes(signed: bool, least: float = LEAST_EFFECT) -> Floats:

@@ -16,14 +16,13 @@ from gatepipe.noise.mixture import NULL_PRIOR, mostly_first
 from gatepipe.noise.pieces import Pieces
 from gatepipe.noise.pooled import Pooled
 
-# The shares of non-nulls that an active group can have, and the steps of EM after which weights barely move.
-SHARES, STEPS = (0.04, 0.15, 0.35, 0.65, 0.95), 35
+_STEPS = 35  # of EM, after which the scores barely move
 # Besides all effects together, a group's may be small, middling or large ones of one sign.
 _KIND_SIZES, _KIND_SPREAD = (1.7, 2.9, 4.1), 0.6
 _CELLS_AT_ONCE = 400_000  # which stay in the processor's cache
 _LEAST_LOG = -70.0  # single precision is slow and inexact not far below this
-_LEAST_WEIGHT = 1e-3
-_TINY = 1e-35
+_LEAST_WEIGHT = 1e-3  # so that EM rules nothing out
+_TINY = 1e-35  # within single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +51,13 @@ class TypedModel:
         """rho: the share of the noise that comes from the groups' factors."""
         return float(self.noise_weights @ [noise.shared for noise in self.noises])
 
-    def fitted(self, counts: Floats, weights: Floats, steps: int) -> "TypedModel":
+    def fitted(self, counts: Floats, weights: Floats) -> "TypedModel":
         """With the weights of the types and the classes fitted by EM."""
         likelihoods = self.likelihoods(counts)[0]
         flat, weights = likelihoods.reshape(len(counts), -1), weights.astype(np.float32)
         classes, noises = self.class_weights, self.noise_weights
         prior = mostly_first(len(classes), NULL_PRIOR, _LEAST_WEIGHT * len(classes))
-        for _ in range(steps):
+        for _ in range(_STEPS):
             joint = np.outer(classes, noises).astype(np.float32).ravel()
             groups = (joint * ((weights / (flat @ joint)) @ flat)).reshape(len(classes), -1).astype(float)
             classes, noises = groups.sum(axis=1) + prior, groups.sum(axis=0) + _LEAST_WEIGHT
@@ -156,7 +155,7 @@ class TypedModel:
     @cached_property
     def _chances(self) -> Floats:
         """Of each state, in the column of its type."""
-        chances = [noise.states[2] for noise in self.noises]
+        chances = [noise.states[1] for noise in self.noises]
         columns = np.repeat(np.eye(len(chances)), [len(each) for each in chances], axis=0)
         return (columns * np.concatenate(chances)[:, None]).astype(np.float32)
 
