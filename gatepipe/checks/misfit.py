@@ -14,17 +14,14 @@ from gatepipe.noise.dependence import Dependence
 
 # Effects move the central peak too. Within these bounds it is not worth a warning.
 _PEAK_SHIFT, _PEAK_WIDENING = 0.1, 0.05
-_NARROW_PEAK = 0.95  # chance leaves the peak of a normal null of 1,000 rows wider than this
-_AT_THE_LIMIT = 0.1
+_NARROW_PEAK = 0.95  # chance seldom makes the peak of a few thousand nulls narrower
+_AT_THE_LIMIT = 0.1  # about the posterior sd of a component's mean
 _MEASUREMENTS = "give the measurements behind the tests (--measurements)"
 
 
 def fallback_notice(fit: Fit, found: Dependence, null: NullCheck, leaning: float) -> Notice:
     if leaning:
-        why = (
-            f"{null.doubt}, and {leaning:.0%} of GATE's list would be effects so weak that they could as "
-            "well be noise"
-        )
+        why = f"{null.doubt}, and {leaning:.0%} of GATE's list could as well be noise as weak effects"
     else:
         why = "the tests share so much noise that GATE, in allowing for it, would find less"
     remedy = _remedy(fit, found, null) if leaning else _MEASUREMENTS

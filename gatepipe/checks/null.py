@@ -7,8 +7,10 @@ two apart. So a list may lean on weak effects only as far as the data vouch for 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from gatepipe.model.centre import CENTRAL_REACH, CENTRAL_SD
+from gatepipe.model.data import Floats
 from gatepipe.model.intervals import find_intervals
 from gatepipe.model.scores import Scores, score
 from gatepipe.noise.between import evidence_against_null
@@ -73,15 +75,28 @@ def check_null(detection: Detection) -> NullCheck:
 
 
 def leaning_on_null(scores: Scores, detection: Detection, null: NullCheck) -> float:
-    """The share of GATE 1's list that is weak effects, if that is more than the null can bear, or else 0."""
+    """The share of GATE 1's list that could be noise, if that is more than the null can bear, or else 0."""
     if not null.doubt:
         return 0.0
-    weak = detection.for_all(detection.pooled.weakest()[detection.binned.codes], piled=0.0)
-    for level in _LEVELS:
-        listed = weak[scores.test_levels <= level]
-        if len(listed) and listed.mean() > level * (_IF_WRONG if null.wrong else _IF_UNCONFIRMED):
-            return float(listed.mean())
+    readings = [(detection.pooled.weakest(), _IF_WRONG if null.wrong else _IF_UNCONFIRMED)]
+    # A strong factor can carry the shoulder out beyond the weakest effects, but then it moves the peak too.
+    if null.wrong or detection.strength == 1:
+        readings.append((_added_by_peak(detection), _IF_UNCONFIRMED))
+    for by_bin, multiple in readings:
+        suspect = detection.for_all(by_bin[detection.binned.codes], piled=0.0)
+        for level in _LEVELS:
+            listed = suspect[scores.test_levels <= level]
+            if len(listed) and listed.mean() > multiple * level:
+                return float(listed.mean())
     return 0.0
+
+
+def _added_by_peak(detection: Detection) -> Floats:
+    """In each bin, the further share of z that would be null if the central peak were the null."""
+    (shift, width), binned, fitted = detection.peak, detection.binned, detection.pooled.chances
+    within = np.mean(np.abs(binned.standard - shift) < CENTRAL_REACH * width)
+    peak = within / (2 * ndtr(CENTRAL_REACH) - 1) * binned.bins.chances(shift, width)
+    return np.maximum(peak - fitted[0], 0) / np.maximum(fitted.sum(axis=0), peak)
 
 
 def _departure(scores: Scores) -> _Departure:

@@ -73,8 +73,9 @@ class Detection:
         """How far the guard is called for, from 0 to 1."""
         evidence = self._evidence(self.binned)
         # Conservative tests make all groups too quiet, and still do when their z are shuffled. Sharing makes
-        # groups differ. So where the peak is narrow, most of the evidence must go with the shuffle.
-        if evidence > _EVIDENCE[0] and self.peak[1] < 1:
+        # groups differ. So where the peak lies within the null, a shuffle must undo most of the evidence.
+        shift, width = self.peak
+        if evidence > _EVIDENCE[0] and abs(shift) + width < 1:
             evidence -= 2 * max(self._evidence(self._shuffled()), 0)
         copies = self.copies.mean()
         return float(max(np.interp(evidence, _EVIDENCE, (0, 1)), np.interp(copies, _COPIES, (0, 1))))

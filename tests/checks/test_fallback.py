@@ -46,6 +46,25 @@ def test_a_shoulder_in_the_null_gives_bhs_list(seed, signed):
     assert shares[0] < 0.15 and shares[1] > 2 * shares[0]
 
 
+@pytest.mark.parametrize("factor", [-1.0, 1.3, 2.2])
+def test_a_factor_that_moves_every_test_is_not_taken_for_effects(factor):
+    """The nulls form a narrow peak away from 0, and effects of the other sign pass for inactive groups."""
+    rng, groups = np.random.default_rng(1), np.arange(4000) // 10
+    real = (rng.random(400) < 0.3)[groups] & (rng.random(4000) < 0.8)
+    z = 0.85 * factor + 0.5 * rng.standard_normal(4000) + real * rng.choice([-2.5, 2.5], 400)[groups]
+    table = analysed(Data(z, groups, real)).hypotheses
+    assert false_share(table["gate1"] == 1, real) <= false_share(bh(z), real) + 0.05
+
+
+def test_a_shoulder_beyond_the_weakest_effects_gives_bhs_list():
+    rng, groups = np.random.default_rng(1), np.arange(4000) // 10
+    loadings = np.where(rng.random(400) < 0.25, 0.92, 0.2)[groups]
+    own = (2 * rng.standard_normal(4000) + rng.standard_normal(400)[groups]) / np.sqrt(5)
+    real = (rng.random(400) < 0.2)[groups] & (rng.random(4000) < 0.6)
+    z = 2.2 * loadings + np.sqrt(1 - loadings**2) * own + real * rng.choice([-4, 4], 4000)
+    assert analysed(Data(z, groups, real)).adjusted.method == "fallback"
+
+
 def test_the_same_factor_costs_nothing_where_it_happens_to_be_small():
     data = skewed(0, factor=0.2)
     result = analysed(data)

@@ -198,7 +198,10 @@ def test_copies_count_once(signs, null):
         before.append(false_share(chosen["gate1_independent"], real))
         after.append(false_share(chosen["gate1"], real))
         found += chosen["gate1"].sum(), bh(z).sum()
-        assert result.adjusted.dependence.copies == 1500 * (len(signs) - 1) and codes(result) == {}
+        assert result.adjusted.dependence.copies == 1500 * (len(signs) - 1)
+        # Groups of copies have nothing to add, so the guard can fall behind BH, and is then given up.
+        assert result.rejections["gate1"] >= 0.9 * result.rejections["bh"]
+        assert all("would find less" in message for message in codes(result).values())
     assert is_kept(after) and not is_kept(before)
     assert found[0] == pytest.approx(found[1], rel=0.25)
 
