@@ -19,7 +19,7 @@ def remake_pictures(folder):
     for arguments in (["-c", SIMULATE], ["-m", *shlex.split(COMMAND)], ["-c", CHECK]):
         subprocess.run([sys.executable, *arguments], cwd=folder, check=True)
     for name in FIGURES:
-        with Image.open(folder / "results" / "screen" / "figures" / f"{name}.png") as picture:
+        with Image.open(folder / "results" / "peptides" / "figures" / f"{name}.png") as picture:
             picture.thumbnail((600, 600), Image.Resampling.LANCZOS)
             small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
             small.save(DOCS / "images" / f"tutorial_{name}.png", optimize=True)

@@ -25,9 +25,9 @@ from gatepipe.model.messages import COMPILING
 from tests import tutorial
 
 ROOT = Path(__file__).parents[2]
-FILE = "my {screen} $1.csv"
-RESULTS = Path("my results", "my_screen_1")
-RUN = [FILE if word == "screen.tsv" else word for word in shlex.split(tutorial.COMMAND)]
+FILE = "my {matrix} $1.csv"
+RESULTS = Path("my results", "my_matrix_1")
+RUN = [FILE if word == "peptides.tsv" else word for word in shlex.split(tutorial.COMMAND)]
 RUN += ["--out", RESULTS.parent, "--cores=2", "--", "--config", "gibbs={chains: 2, thin: 3}"]
 DIGEST_OF_A_FIT = """
 import hashlib, warnings
@@ -102,10 +102,10 @@ def installed(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def screen(installed):
+def matrix(installed):
     done = installed.call("python", "-c", tutorial.SIMULATE)
     assert done.returncode == 0, done.stderr
-    table = pd.read_csv(installed.work / "screen.tsv", sep="\t")
+    table = pd.read_csv(installed.work / "peptides.tsv", sep="\t")
     assert len(table) > LARGE  # so that it needs every kernel
     return table
 
@@ -121,12 +121,12 @@ def fresh_and_cached(installed):
 
 
 @pytest.fixture(scope="module")
-def first_run(installed, screen, fresh_and_cached):
+def first_run(installed, matrix, fresh_and_cached):
     for module in ("expectation", "likelihood", "maximization"):
         for suffix in ("nbi", "nbc"):
             (compiled,) = installed.cache.rglob(f"{module}.*.{suffix}")
             compiled.unlink()
-    screen.to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
+    matrix.to_csv(installed.work / FILE, sep=";", decimal=",", index=False)
     (installed.work / "random.py").write_text("raise SystemExit('a file of the user was imported')")
     done = installed.call(*RUN)
     (installed.work / "random.py").unlink()
@@ -166,7 +166,7 @@ def test_a_run_ends_with_a_few_lines(installed, first_run):
 
 
 def test_the_tutorial_shows_what_its_run_says_and_draws(installed, first_run):
-    lines = first_run.stdout.replace(RESULTS.name, "screen").splitlines()
+    lines = first_run.stdout.replace(RESULTS.name, "peptides").splitlines()
     # The later lines depend on the length of the chains, and on the folder.
     for shown, said in zip(tutorial.CLOSING_LINES.splitlines()[:5], lines[:5], strict=True):
         assert re.sub(r"\d", "", said) == re.sub(r"\d", "", shown)
@@ -176,10 +176,10 @@ def test_the_tutorial_shows_what_its_run_says_and_draws(installed, first_run):
 
 
 def test_the_tutorials_conclusion_holds(installed, first_run):
-    done = installed.call("python", "-c", tutorial.CHECK.replace("results/screen", str(RESULTS)))
+    done = installed.call("python", "-c", tutorial.CHECK.replace("results/peptides", str(RESULTS)))
 
     assert done.returncode == 0, done.stderr
-    # Other chains move a few guides across the line.
+    # Other chains move a few peptides across the line.
     assert numbers(done.stdout) == pytest.approx(numbers(tutorial.COUNTS), abs=10)
 
 
@@ -199,10 +199,11 @@ def test_every_page_that_the_package_points_to_is_in_it(installed):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, screen, first_run):
+def test_jobs_that_compile_at_the_same_time_give_the_librarys_answer(installed, matrix, first_run):
     table = pd.read_csv(installed.work / RESULTS / "hypotheses.tsv", sep="\t")
-    given = {"p": screen["p.twosided"], "sign": screen["LFC"], "groups": screen["Gene"]}
-    expected = gp.analyze(**given, method=gp.Gibbs(chains=2, thin=3)).hypotheses
+    design = {"contrast": "condition:treated:control", "adjust": "batch", "group": "protein"}
+    data = gp.read(matrix, samples=installed.work / "samples.tsv", **design)
+    expected = gp.analyze(data, method=gp.Gibbs(chains=2, thin=3)).hypotheses
 
     assert table["lfdr"].to_numpy() == pytest.approx(expected["lfdr"].to_numpy(), rel=1e-5)
     assert table["gate1"].tolist() == expected["gate1"].tolist()
@@ -245,11 +246,11 @@ def test_plain_snakemake_works_in_a_new_project(installed):
     assert list((project / "results" / "mine").rglob("*.parquet"))
 
 
-def test_bad_input_gets_one_message_and_earlier_results_stay(installed, screen, first_run):
+def test_bad_input_gets_one_message_and_earlier_results_stay(installed, matrix, first_run):
     results = [installed.work / RESULTS / name for name in ("hypotheses.tsv", "summary.json", "report.html")]
     before = [path.read_bytes() for path in results]
     with (installed.work / FILE).open("a") as file:
-        file.write("guide;gene;1;high;False\n")
+        file.write("last;" + "high;" * 12 + "1;False\n")
 
     done = installed.call(*RUN)
 
@@ -257,6 +258,6 @@ def test_bad_input_gets_one_message_and_earlier_results_stay(installed, screen, 
     (message,) = done.stderr.splitlines()
     assert message.startswith(f"gatepipe: error: {FILE}")
     assert "high" in message
-    assert str(len(screen) + 2) in message.replace(",", "")
+    assert str(len(matrix) + 2) in message.replace(",", "")
     assert "log" not in message
     assert [path.read_bytes() for path in results] == before
