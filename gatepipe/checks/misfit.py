@@ -16,7 +16,7 @@ from gatepipe.noise.dependence import Dependence
 _PEAK_SHIFT, _PEAK_WIDENING = 0.1, 0.05
 _NARROW_PEAK = 0.95  # chance seldom makes the peak of a few thousand nulls narrower
 _AT_THE_LIMIT = 0.1  # about the posterior sd of a component's mean
-_MEASUREMENTS = "give the measurements behind the tests (--measurements)"
+_MEASUREMENTS = "give the measurements behind the tests (--measurements, --samples and --contrast)"
 
 
 def fallback_notice(fit: Fit, found: Dependence, null: NullCheck, leaning: float) -> Notice:

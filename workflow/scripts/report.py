@@ -5,6 +5,8 @@ from gatepipe.config.paths import HIDDEN
 from gatepipe.ingest.files.hashes import sha256_of
 from gatepipe.pipeline.command import COMMAND_VARIABLE
 from gatepipe.pipeline.job import leave, running
+from gatepipe.report.content.checks import check_calibration
+from gatepipe.report.content.error_rates import error_rates
 from gatepipe.report.page.embedding import with_figures
 from gatepipe.report.page.report import draft_report
 from gatepipe.store.frames import read_frame_header
@@ -21,6 +23,8 @@ with running(snakemake) as job:
             sha256_of(job.input.scores),
         ]:
             calibration = read_tsv(table)
+            check = check_calibration(error_rates(calibration).to_dict("records"))
+            remark = f"Warning: {check.answer}" if check.good is False else ""
         else:
             remark = f"Note: {table.parent} is out of date, and not shown. Run the target `calibration`."
     leave(job.folder / HIDDEN / "remarks" / "report", remark)

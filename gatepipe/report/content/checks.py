@@ -19,7 +19,7 @@ def checks(result: Result, calibration: list[Any] | None) -> dict[str, Check]:
         "model": of_model(result.model_check.quantiles),
         "spread": of_model(result.model_check.groups),
         "convergence": Check(bool(result.fit.diagnostics.converged), findings.convergence(result)),
-        "calibration": _calibration(calibration),
+        "calibration": check_calibration(calibration),
     }
     if result.valid:
         return found
@@ -39,7 +39,7 @@ def verdict(result: Result, made: dict[str, Check]) -> Check:
     )
 
 
-def _calibration(rows: list[Any] | None) -> Check:
+def check_calibration(rows: list[Any] | None) -> Check:
     if not rows:
         return Check(None, "Calibration was not run.")
     if above := [row["label"] for row in rows if row["method"] in ("gate1", "gate2") and row["above"]]:
