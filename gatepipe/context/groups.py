@@ -28,13 +28,25 @@ def simes(p: Floats, layout: Layout) -> Floats:
     return layout.min(scaled)
 
 
-def group_p_values(z: Floats, signed: bool, alternative: str, layout: Layout, noise: Noise | None) -> Floats:
-    """With no `noise`, the tests are taken to be independent."""
+def group_p_values(
+    z: Floats,
+    signed: bool,
+    alternative: str,
+    layout: Layout,
+    noise: Noise | None,
+    moved: Floats | None = None,
+) -> Floats:
+    """With no `noise`, the tests are taken to be independent.
+
+    `moved` is how far this dataset's factors may have moved each z. A sum adds up such small moves, in many
+    groups at once, so it must stand both with them and without.
+    """
+    readings = [z] if moved is None else [z, z - moved]
     tests = [simes(tail_areas(z, alternative), layout)]
     if signed:
-        tests.append(_sum_test(z, alternative, layout, noise))
+        tests.append(np.max([_sum_test(each, alternative, layout, noise) for each in readings], axis=0))
     if alternative == "two-sided":
-        tests.append(_squares_test(z, layout, noise))
+        tests.append(np.max([_squares_test(each, layout, noise) for each in readings], axis=0))
     members = layout.sizes if noise is None else layout.sum(noise.measured)
     p = np.where(members > 1, tests, tests[0]).T
     # Each half of the groups takes the weights that find most in the other half.

@@ -120,7 +120,7 @@ def _from_residuals(z: Floats, scores: Scores, noise: Noise, rng: np.random.Gene
     note = f"Shared noise was measured from residuals with {noise.rank:,} degrees of freedom."
     if lacking := int(np.sum(~noise.measured)):
         note += f" {lacking:,} tests had too few, and were judged without their groups."
-    group_p = group_p_values(z, signed, scores.alternative, data, noise)
+    group_p = group_p_values(z, signed, scores.alternative, data, noise, shift.mean if signed else None)
     return Context(regressors, shift, group_p, True, (note,), _bias_notices(bias, len(z)))
 
 

@@ -138,7 +138,7 @@ def whitened(panel: Panel, r: Floats) -> Floats:
     if panel.present.all():
         return np.linalg.solve(np.linalg.cholesky(r), panel.z.T).T.astype(float)
     each = np.where(panel.present[:, :, None] & panel.present[:, None], r, np.eye(len(r)))
-    return np.linalg.solve(np.linalg.cholesky(each), panel.z[..., None])[..., 0]
+    return np.linalg.solve(np.linalg.cholesky(each), panel.z[..., None])[..., 0].astype(float)
 
 
 def _shrunk(r: Floats, rows: Floats) -> Floats:

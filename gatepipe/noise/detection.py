@@ -69,16 +69,21 @@ class Detection:
         return central_normal(self.scores.standard, self.scores.parameters.signed)
 
     @cached_property
-    def strength(self) -> float:
-        """How far the guard is called for, from 0 to 1."""
+    def evidence(self) -> float:
+        """Of shared noise, as a gain in log-likelihood."""
         evidence = self._evidence(self.binned)
         # Conservative tests make all groups too quiet, and still do when their z are shuffled. Sharing makes
         # groups differ. So where the peak lies within the null, a shuffle must undo most of the evidence.
         shift, width = self.peak
         if evidence > _EVIDENCE[0] and abs(shift) + width < 1:
             evidence -= 2 * max(self._evidence(self._shuffled()), 0)
+        return evidence
+
+    @cached_property
+    def strength(self) -> float:
+        """How far the guard is called for, from 0 to 1."""
         copies = self.copies.mean()
-        return float(max(np.interp(evidence, _EVIDENCE, (0, 1)), np.interp(copies, _COPIES, (0, 1))))
+        return float(max(np.interp(self.evidence, _EVIDENCE, (0, 1)), np.interp(copies, _COPIES, (0, 1))))
 
     def for_all(self, values: Floats, *, piled: float) -> Floats:
         """From a value for each distinct test to one for each hypothesis."""

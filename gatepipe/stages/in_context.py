@@ -10,12 +10,19 @@ from gatepipe.context.two_way import apply_two_way
 from gatepipe.fitting.fit import Fit
 from gatepipe.model.known import Known
 from gatepipe.model.messages import Notice
+from gatepipe.model.p_values import bh_rejects, p_values
+from gatepipe.model.scores import Scores
 from gatepipe.noise.dependence import Dependence
 from gatepipe.noise.detection import Detection
 from gatepipe.noise.guard import guard_all
 from gatepipe.noise.mixture import one_thread
+from gatepipe.procedures.settings import ALPHA
 from gatepipe.stages.adjusted import Adjusted
 from gatepipe.stages.fallback import fall_back
+
+# Effects that agree within a row look a little like shared noise. In simulated tables they give up to this
+# much evidence for each of BH's discoveries, and in all. Sharing that gave no more kept the FDR.
+_FROM_EACH_EFFECT, _FROM_ALL_EFFECTS = 0.05, 15.0
 
 
 @one_thread()
@@ -27,10 +34,7 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
     shared = not ignored and (detection.strength > 0 or null.wrong)
     outcome = Outcome()
     if known.across is not None:
-        # Effects that agree within a row give faint signs of sharing, so half strength is asked for.
-        outcome = apply_two_way(
-            fit.scores, known, lambda s: not ignored and Detection(s).strength > 0.5, fit.seed
-        )
+        outcome = apply_two_way(fit.scores, known, lambda s: not ignored and _rows_share_noise(s), fit.seed)
     if outcome.scores is None:
         one_way = apply_context(fit.scores, known, lambda: shared, fit.seed)
         outcome = replace(one_way, notices=(*outcome.notices, *one_way.notices))
@@ -54,3 +58,9 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
     notices.insert(0, Notice("fallback", f"{opening}: {outcome.doubt}"))
     scores, em_scores = fall_back(fit.scores), fall_back(em_fit.scores)
     return Adjusted("fallback", scores, em_scores, found, tuple(notices), facts=facts)
+
+
+def _rows_share_noise(scores: Scores) -> bool:
+    detection, effects = Detection(scores), bh_rejects(p_values(scores), ALPHA).sum()
+    from_effects = detection.evidence < min(_FROM_EACH_EFFECT * effects, _FROM_ALL_EFFECTS)
+    return bool(detection.strength > 0.5 and (detection.copies.any() or not from_effects))

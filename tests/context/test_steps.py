@@ -158,6 +158,13 @@ def test_group_p_values_hold_their_level_on_shared_noise(samples, size, gaps):
     assert np.mean(groups.group_p_values(given.z, True, "two-sided", layout, None) < 0.01) > 0.04
 
 
+def test_a_small_move_of_every_member_by_the_factors_selects_no_groups():
+    moved = np.repeat(np.random.default_rng(1).normal(0, 0.5, 2000), 30)
+    z, layout = np.random.default_rng(2).normal(moved), even_layout(2000, 30)
+    plain, allowed = (groups.group_p_values(z, True, "two-sided", layout, None, by) for by in (None, moved))
+    assert np.mean(allowed < 0.01) < 0.02 < 0.2 < np.mean(plain < 0.01)
+
+
 def test_residuals_give_their_rank_and_each_rows_degrees():
     given = two_arms(0, samples=12, gaps=0.2)
     given.residuals = given.residuals.round(4)
