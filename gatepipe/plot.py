@@ -2,10 +2,12 @@
 
 from gatepipe.report.plots.against_bh import genome, volcano
 from gatepipe.report.plots.chains import ranks, traces
+from gatepipe.report.plots.covariates import priors
 from gatepipe.report.plots.grouping import group_effect, groups, lfdr
 from gatepipe.report.plots.methods import alpha_curves, discoveries, overlap
 from gatepipe.report.plots.model import density, group_spread, qq
 from gatepipe.report.plots.noise import shared_noise
+from gatepipe.report.plots.two_way import heat_map, sharing
 
 __all__ = [
     "alpha_curves",
@@ -15,11 +17,14 @@ __all__ = [
     "group_effect",
     "group_spread",
     "groups",
+    "heat_map",
     "lfdr",
     "overlap",
+    "priors",
     "qq",
     "ranks",
     "shared_noise",
+    "sharing",
     "traces",
     "volcano",
 ]

@@ -56,7 +56,8 @@ def read_experiment(source: Source, columns: Columns, options: FileOptions) -> D
         standard_errors=found["se"],
         residuals=tests.residuals if contrasts == 1 else np.tile(tests.residuals, (contrasts, 1)),
         reading=dataset.reading
-        | {"columns": used, "notes": [experiment.sheet.note, *dataset.reading["notes"]]},
+        | {"columns": used, "notes": [experiment.sheet.note, *dataset.reading["notes"]]}
+        | {"design": experiment.sheet.note, "moderated_t": True},
     )
 
 
@@ -75,7 +76,9 @@ def with_measurements(dataset: Dataset, columns: Columns, options: FileOptions) 
         dataset,
         residuals=residuals,
         warnings=(*dataset.warnings, *notices),
-        reading=dataset.reading | {"notes": [*dataset.reading["notes"], f"{experiment.sheet.note} {note}"]},
+        reading=dataset.reading
+        | {"notes": [*dataset.reading["notes"], f"{experiment.sheet.note} {note}"]}
+        | {"design": experiment.sheet.note, "moderated_t": False},
     )
 
 

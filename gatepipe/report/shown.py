@@ -2,7 +2,7 @@
 
 import textwrap
 
-from gatepipe.report.content import findings, numbers
+from gatepipe.report.content import findings
 from gatepipe.result import Result
 
 WIDTH = 88
@@ -13,8 +13,8 @@ def result_text(result: Result) -> str:
     lines = [_wrapped(opening, ""), ""] if opening else []
     lines += [f"{findings.scope(result)}, alpha {result.levels.alpha:g}", ""]
     for finding in findings.findings(result):
-        lines.append(f"{finding.label}: {numbers.discoveries(finding.discoveries)} {finding.where}")
-        lines.append(_wrapped(finding.guarantee, "  "))
+        lines.append(f"{finding.label}: {finding.headline}")
+        lines.append(_wrapped(finding.promise, "  "))
     lines += ["", *(_wrapped(remark, "") for remark in findings.remarks(result))]
     for notice in result.warnings:
         said = f"[{notice.code}] See the first lines." if notice.message == opening else notice

@@ -87,6 +87,27 @@ def _with_controls():
     return {"z": np.append(data["z"], known), "groups": data["groups"] + [None] * 150, "control": control}
 
 
+def _in_context():
+    """Effects are more common at a high depth, and in one kind."""
+    data, rng = gp.simulate([6] * 200, TRUTH, seed=1), np.random.default_rng(1)
+    real = data["non_null"].to_numpy()
+    kinds = np.where(rng.random(1200) < 0.1 + 0.6 * real, LABELS[4], rng.choice(LABELS[:4], 1200))
+    depth = np.where(rng.random(1200) < 0.05, np.nan, rng.lognormal(3 + 2 * real))
+    covariates = pd.DataFrame({LABELS[0]: depth, "kind": kinds})
+    return {"z": data["z"], "groups": data["group"], "covariates": covariates, "method": gp.EM(starts=1)}
+
+
+def two_way(rows=300, levels=LABELS[:5]):
+    """The first two levels agree, the third opposes them, and the rest hold nothing."""
+    rng, shape = np.random.default_rng(1), (rows, len(levels))
+    effects = np.outer(
+        rng.choice([0, 0, 0, 0, -3.2, 3.2], rows), np.r_[1, 1, -1, np.zeros(shape[1])][: shape[1]]
+    )
+    z = np.where(rng.random(shape) < 0.05, np.nan, effects + rng.standard_normal(shape))
+    groups = np.repeat([f"g{row}" for row in range(rows)], shape[1])
+    return {"z": z.ravel(), "groups": groups, "across": list(levels) * rows, "method": gp.EM(starts=1)}
+
+
 CASES = {
     "plain": _simulated,
     "em": lambda: _simulated() | {"method": gp.EM()},
@@ -104,6 +125,10 @@ CASES = {
     "guarded": _sharing_noise,
     "controls": _with_controls,
     "not_valid": lambda: _changed(np.abs),
+    "fallback": lambda: _changed(lambda z: 0.9 + 1.3 * z) | {"method": gp.EM(starts=1)},
+    "context": _in_context,
+    "ungrouped": lambda: _in_context() | {"groups": None},
+    "two_way": two_way,
 }
 
 

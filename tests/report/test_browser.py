@@ -12,6 +12,7 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 from gatepipe.procedures.registry import PROCEDURES
+from gatepipe.report.content.reasons import reasons
 from gatepipe.report.page import listing
 from tests.report.cases import LABELS, TRUTH, analysed, at_parameters, from_truth
 
@@ -283,7 +284,7 @@ def test_characters_that_xml_cannot_hold_are_saved(visit):
 
 def test_every_figure_has_a_button_that_saves_it(visit, blank_figures):
     page = visit(analysed("labels"))
-    expect(page.locator("figure .save")).to_have_count(len(list(blank_figures.iterdir())))
+    expect(page.locator("figure .save")).to_have_count(page.locator("figure img").count())
     expect(page.locator("#methods")).to_be_hidden()
     page.click("#others summary")
     name, path = download(page, "[data-name=overlap] .save")
@@ -371,11 +372,46 @@ def test_labels_stay_text(visit):
     assert page.evaluate("[window.injected, document.querySelectorAll('b').length]") == [None, 0]
 
 
-@pytest.mark.parametrize("case", ["plain", "labels", "nothing"])
+def test_a_two_way_tables_rows_are_filtered_by_level_with_its_own_false_count(visit):
+    result = analysed("two_way")
+    page, level = visit(result), result.across.iloc[1]
+    assert cells(page, "levels", 1) == LABELS[:5]
+    assert cells(page, "levels", 4) == [f"{count:.1f}" for count in result.across["expected_false"]]
+    page.locator("#levels tbody button").nth(1).click()
+    _, (_, *rows), notes = saved(page, "hypotheses")
+    found = result.hypotheses.query("gate1 == 1 and across == @level['across']")
+    assert {(row[1].value, row[2].value) for row in rows} == set(
+        zip(found["group"], found["across"], strict=True)
+    )
+    assert (notes["Filter"], notes["Level"]) == ("GATE 1 discoveries", LABELS[1])
+    assert (
+        f"{len(found)} discoveries in this one, {level['expected_false']:.1f} are expected" in notes["Note"]
+    )
+    expect(page.locator("#hypotheses .matches")).to_contain_text("does not show that the two differ")
+    page.select_option("#members .controls select", label=LABELS[2])
+    assert cells(page, "members", 2) == [LABELS[2]]
+    assert page.evaluate("[window.injected, document.querySelectorAll('b').length]") == [None, 0]
+
+
+@pytest.mark.parametrize("case", ["fallback", "ungrouped"])
+def test_each_row_has_its_own_reason_under_other_methods(visit, case):
+    result = analysed(case)
+    page = visit(result)
+    _, (header, *rows), _ = saved(page, "hypotheses")
+    titles = [cell.value for cell in header]
+    ids = result.hypotheses["id"].iloc[result.data.rows].astype(str)
+    assert {row[0].value: row[titles.index("Why")].value for row in rows} == dict(
+        zip(ids, reasons(result), strict=True)
+    )
+    assert ("GATE 2" in titles) == page.locator("#groups").is_visible() == (case == "fallback")
+    assert "λ" not in page.inner_text("main")
+
+
+@pytest.mark.parametrize("case", ["plain", "labels", "nothing", "two_way"])
 def test_nothing_is_wider_than_a_phone_and_no_column_is_hidden(visit, case):
     page = visit(analysed(case), width=375)
     page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
-    columns = {"plain": 14, "labels": 16, "nothing": 12}[case]
+    columns = {"plain": 14, "labels": 16, "nothing": 12, "two_way": 15}[case]
     for part in ("thead th", "tbody tr:first-child td"):
         assert page.locator(f"#hypotheses {part}:visible").count() == columns
     overflowing = """[document.documentElement, ...document.querySelectorAll("nav, .scroll, .card")]

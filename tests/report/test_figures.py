@@ -22,11 +22,13 @@ from tests.report.cases import CASES, analysed
 def test_every_figure_is_written_for_print_whatever_the_labels_and_settings(tmp_path):
     with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight"}), warnings.catch_warnings():
         warnings.simplefilter("error")  # such as a missing glyph, or a layout that collapsed
-        write_figures(analysed("labels"), tmp_path)
+        write_figures(analysed("labels"), tmp_path, set(FIGURES) - {"priors", "heat_map", "sharing"})
+        write_figures(analysed("context"), tmp_path, ["priors"])
+        write_figures(analysed("two_way"), tmp_path, ["heat_map", "sharing"])
     assert {path.name for path in tmp_path.iterdir()} == {f"{s}.{f}" for s in FIGURES for f in FORMATS}
     for stem in FIGURES:
         with Image.open(tmp_path / f"{stem}.png") as image:
-            assert image.size == (1500, 1080)
+            assert image.size == (1500, 1140 if stem == "priors" else 1080)
             assert np.asarray(image.convert("L")).std() > 5
         pdf = (tmp_path / f"{stem}.pdf").read_bytes()
         if stem != "groups":  # its labels may need a second font, and then both are drawn as outlines
@@ -39,7 +41,9 @@ def test_awkward_results_give_figures_with_finite_axes(case):
     with styled(), warnings.catch_warnings():
         warnings.simplefilter("error")
         for stem in FIGURES:
-            for ax in draw_figure(analysed(case), stem).axes:
+            figure = draw_figure(analysed(case), stem)
+            assert figure.axes or figure.texts
+            for ax in figure.axes:
                 assert np.isfinite(ax.viewLim.bounds).all()
                 assert ax.has_data() or ax.texts, f"{stem} neither shows anything nor says why"
 

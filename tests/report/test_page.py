@@ -27,9 +27,11 @@ QUESTIONS = [
     "What was found?",
     "Can I trust it?",
     "Which ones?",
+    "In which levels?",
     "What did the grouping change?",
     "How do I cite and repeat it?",
 ]
+IN_CONTEXT = {"priors", "heat_map", "sharing"}
 
 
 @pytest.fixture
@@ -38,18 +40,18 @@ def markup_of(report_of):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_every_kind_of_result_gets_all_five_answers_and_its_warnings(case, markup_of):
+def test_every_kind_of_result_gets_its_answers_and_its_warnings(case, markup_of):
     result = analysed(case)
     markup = markup_of(result)
     text = page_text(markup)
-    assert re.findall("<h2>(.*?)</h2>", markup) == [
-        q for q in QUESTIONS if result.valid or "grouping" not in q
-    ]
+    asked = [question.replace("context", "grouping") for question in re.findall("<h2>(.*?)</h2>", markup)]
+    left_out = {"What did the grouping change?": not result.valid, "In which levels?": case != "two_way"}
+    assert asked == [question for question in QUESTIONS if not left_out.get(question)]
     assert not re.search(r"\b(nan|inf|None)\b", text)
     assert "Simulated data" not in text
     first_section = page_text(markup.split('<section id="trust">')[0])
     for notice in result.warnings:
-        assert f"{notice.code} {notice.message}" in first_section
+        assert notice.code in first_section and notice.message in first_section
     assert ("does not answer a warning" in text) == bool(result.warnings)
     assert ("No warnings" in text) == (not result.warnings)
     assert len(page_listing(markup)["hypotheses"]["id"]) == len(result.hypotheses)
@@ -77,12 +79,40 @@ def test_the_page_holds_its_figures_and_refers_to_nothing_else(markup_of, blank_
     addresses = re.findall(r'(?:src|href)="([^"]*)"', markup_of(analysed("labels")))
     assert all(address.startswith(("#", "data:")) for address in addresses)
     images = [base64.b64decode(a.partition(",")[2]) for a in addresses if a.startswith("data:image/png")]
-    assert images == [(blank_figures / f"{stem}.png").read_bytes() for stem in FIGURES]
+    assert images == [(blank_figures / "qq.png").read_bytes()] * (len(FIGURES) - len(IN_CONTEXT))
 
 
-def test_figures_that_the_data_cannot_give_are_left_out(markup_of):
-    shown = re.findall(r'<figure data-name="(\w+)"', markup_of(analysed("plain")))
-    assert set(FIGURES) - set(shown) == {"genome", "volcano"}
+@pytest.mark.parametrize(
+    ("case", "absent"),
+    [
+        ("plain", IN_CONTEXT),
+        ("fallback", {*IN_CONTEXT, "lfdr", "group_effect", "traces", "ranks"}),
+        ("context", {"heat_map", "sharing", "group_effect", "traces", "ranks"}),
+        ("two_way", {"priors", "group_effect", "traces", "ranks"}),
+    ],
+)
+def test_figures_that_do_not_apply_are_left_out(markup_of, case, absent):
+    shown = re.findall(r'<figure data-name="(\w+)"', markup_of(analysed(case)))
+    assert set(FIGURES) - set(shown) == {"genome", "volcano", *absent}
+
+
+@pytest.mark.parametrize("case", ["plain", "fallback", "context", "ungrouped", "two_way"])
+def test_only_a_list_from_the_papers_model_is_said_to_be_from_it(markup_of, case):
+    result = analysed(case)
+    said = f"{page_text(markup_of(result))} {result!r}"
+    claims = ["nder the fitted model", "mean Lfdr of this", "posterior false disc", "λ", "pooled analysis"]
+    assert [claim in said for claim in claims] == [case == "plain"] * len(claims)
+    assert "Shared noise was found, and allowed for" not in said
+
+
+def test_the_gains_from_the_groups_and_the_covariates_are_shown_apart(markup_of):
+    result = analysed("context")
+    counts, gain = result.summary()["context"]["discoveries"], result.gain
+    groups, covariates = (counts[name][counts["levels"].index(0.05)] for name in ("groups", "covariates"))
+    text = page_text(markup_of(result))
+    assert f"Groups {groups} Covariates {covariates} Together {result.rejections['gate1']}" in text
+    for said in (text, " ".join(repr(result).split())):
+        assert f"{gain['from_groups']} from the groups, {gain['from_covariates']} from the covariates" in said
 
 
 def test_the_page_gives_its_title_note_date_and_command(markup_of):

@@ -9,7 +9,7 @@ import gatepipe as gp
 from gatepipe.procedures.registry import PROCEDURES
 from gatepipe.report.plots.axes import MAX_POINTS
 from gatepipe.report.plots.chains import draw_ranks
-from gatepipe.report.plots.figures import write_figures
+from gatepipe.report.plots.figures import draw_figure, write_figures
 from gatepipe.report.plots.model import IN_SAMPLE
 from gatepipe.report.plots.style import new_figure
 from tests.report.cases import LABELS, analysed, at_parameters, from_truth
@@ -32,7 +32,8 @@ def tick_texts(ax):
 def test_a_plot_keeps_to_the_axes_it_is_given(name):
     figure, settings = new_figure(), dict(mpl.rcParams.copy())
     left, right = figure.subplots(1, 2)
-    assert getattr(gp.plot, name)(analysed("labels"), ax=right) is right
+    case = {"priors": "context", "heat_map": "two_way", "sharing": "two_way"}.get(name, "labels")
+    assert getattr(gp.plot, name)(analysed(case), ax=right) is right
     assert right.has_data()
     assert not left.has_data()
     assert figure.axes == [left, right]
@@ -79,6 +80,21 @@ def test_groups_shows_the_groups_asked_for_with_their_decisions(ax):
     assert len(found) > 0
     drawn = {(labels[round(place)], value) for place, value in zip(row, z, strict=True)}
     assert drawn == set(zip(found["group"], found["z"], strict=True))
+
+
+def test_priors_are_the_means_of_the_table_for_each_covariate():
+    result = analysed("context")
+    prior, (depth, kind) = result.hypotheses["prior"], (c for _, c in result.dataset.covariates.items())
+    numeric, categorical = draw_figure(result, "priors").axes
+    _, tenths, missing = numeric.lines
+    np.testing.assert_allclose(tenths.get_ydata(), prior.groupby(pd.qcut(depth, 10)).mean(), rtol=0.03)
+    np.testing.assert_allclose(missing.get_ydata(), prior[depth.isna()].mean(), rtol=1e-5)
+    assert numeric.get_xlabel().startswith(LABELS[0])
+    means = prior.groupby(kind).mean().sort_values(ascending=False)
+    np.testing.assert_allclose([bar.get_width() for bar in categorical.patches], means, rtol=1e-5)
+    assert tick_texts(categorical)[0] == means.index[0] == LABELS[4]
+    with pytest.raises(gp.InputError, match=r"'age'.*'kind'"):
+        gp.plot.priors(result, numeric, covariate="age")
 
 
 def test_wrong_names_are_refused_with_the_fix(ax):

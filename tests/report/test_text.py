@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import gatepipe as gp
@@ -9,15 +11,14 @@ from gatepipe.report.content.findings import findings, gain_over_bh
 from gatepipe.report.content.methods_text import methods_paragraph
 from gatepipe.report.page.notebook import result_html
 from gatepipe.report.shown import result_text
-from tests.report.cases import CASES, analyse, analysed, page_text
+from tests.report.cases import CASES, analyse, analysed, at_parameters, page_text
 
 
 def test_the_terminal_summary_has_the_counts_the_promises_and_the_warnings():
     result = analysed("gaps")
     summary, text = result.summary(), " ".join(repr(result).split())
-    assert (
-        f"GATE 1: {summary['rejections']['gate1']} discoveries in {summary['gate1']['groups']} groups" in text
-    )
+    assert f"GATE 1: {summary['rejections']['gate1']} discoveries Under" in text
+    assert "for a list of groups, use GATE 2's" in text and "is not thereby enriched" in text
     assert (
         f"GATE 2: {summary['rejections']['gate2']} discoveries in {summary['gate2']['groups']} selected"
         in text
@@ -75,6 +76,9 @@ def test_the_comparison_with_bh_goes_either_way(ours, theirs, words):
         ("empirical", "null distribution was estimated"),
         ("fifty", "failed its convergence checks"),
         ("gaps", "left out 4 rows"),
+        ("fallback", "Benjamini and Hochberg (1995), at a false discovery rate (FDR) of 0.05"),
+        ("context", "the other tests of its group and the covariates '<b>bold</b>' and 'kind'"),
+        ("two_way", "in 300 groups by 5 levels with the context method"),
     ],
 )
 def test_the_methods_paragraph_follows_the_settings(case, phrase):
@@ -103,6 +107,21 @@ def test_the_methods_paragraph_owns_up_to_every_unusual_choice():
         "posterior medians",
     ):
         assert phrase in text
+
+
+def test_the_methods_paragraph_says_whose_tests_a_matrix_gave():
+    names = list("abcdef")
+    matrix = pd.DataFrame(np.random.default_rng(1).normal(size=(60, 6)), columns=names).assign(group="g")
+    matrix.insert(0, "id", [f"p{row}" for row in range(60)])
+    design = {"samples": pd.DataFrame({"sample": names, "arm": list("xxxyyy")}), "contrast": "arm:y:x"}
+    own = gp.read(matrix, **design)
+    theirs = gp.read(
+        matrix[["id", "group"]].assign(z=own.z), measurements=matrix.drop(columns="group"), **design
+    )
+    for dataset in (own, theirs):
+        text = methods_paragraph(replace(at_parameters(dataset.z, dataset.groups), dataset=dataset))
+        assert "a linear model of 6 samples: 'y' (3) against 'x' (3) in 'arm'." in text
+        assert ("moderated t of Smyth (2004)" in text) == (dataset is own)
 
 
 def test_rounding_never_turns_a_chance_into_a_certainty():

@@ -14,6 +14,9 @@ FIGURES = {
     "groups": "The z-scores of the groups with the most GATE 1 discoveries.",
     "lfdr": "Each hypothesis's Lfdr against its z-score, coloured by the evidence that its group is active.",
     "group_effect": "The group effect, lambda, at each group size.",
+    "priors": "The chance of an effect that was learnt, against each covariate.",
+    "heat_map": "The z-scores of the leading groups in each level, with GATE 1's discoveries marked.",
+    "sharing": "How often two levels have a discovery in common, in the same and in opposite directions.",
     "discoveries": "The discoveries of each method, and how many of them GATE 1 makes too.",
     "alpha_curves": "The discoveries of each method as the level alpha changes.",
     "overlap": "The percentage of each row's discoveries that the method in each column makes too.",
@@ -34,4 +37,8 @@ def absence(result: "Result", stem: str) -> str:
         return "These data have no positions.\nName their columns with --chrom and --pos."
     if stem == "volcano" and result.dataset.effects is None:
         return "These data have no effect sizes.\nName their column with --estimate, --ratio or --sign."
+    if stem == "priors" and not result.adjusted.facts.get("context", {}).get("covariates"):
+        return "No covariate was used.\nName one with --covariate."
+    if stem in ("heat_map", "sharing") and result.dataset.across is None:
+        return "These data are classified in one way.\nName a second with --across."
     return ""

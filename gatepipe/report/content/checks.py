@@ -35,7 +35,7 @@ def verdict(result: Result, made: dict[str, Check]) -> Check:
     if warnings or failed:
         return Check(False, f"Use with care. {summary}")
     return Check(
-        True, summary + " Shared noise was found, and allowed for." * result.adjusted.dependence.guarded
+        True, summary + " Shared noise was found, and allowed for." * (result.adjusted.method == "guard")
     )
 
 

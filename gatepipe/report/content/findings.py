@@ -1,13 +1,19 @@
 """What was found and what is promised about it, worded once for the page, the workbook and the terminal."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from gatepipe.model.messages import INVALIDATING, NOT_VALID
 from gatepipe.report.content import numbers
+from gatepipe.report.content.sources import has_groups, joined, uses_levels
+from gatepipe.result import Result
 
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+# The grounds of GATE 1's and GATE 2's guarantees, by method.
+_BY_MODEL = ("Under the fitted model",) * 2
+_GROUNDS = {
+    "fallback": ("By Benjamini and Hochberg's method", "By Benjamini and Bogomolov's method"),
+    "context": ("By the context method, in large samples",) * 2,
+}
+NO_DIFFERENCE = "A discovery in one level and not in another does not show that the two differ."
 
 
 @dataclass(frozen=True)
@@ -16,23 +22,31 @@ class Finding:
     label: str
     purpose: str
     discoveries: int
-    groups: int
+    groups: int | None  # only where there is a guarantee for them
     where: str
     guarantee: str
+    limit: str  # what the guarantee is easily taken to say, and does not
     detail: str
 
+    @property
+    def headline(self) -> str:
+        return f"{numbers.discoveries(self.discoveries)} {self.where}".strip()
 
-def findings(result: "Result") -> tuple[Finding, Finding]:
-    first, second = _gate1(result), _gate2(result)
-    if result.adjusted.method == "fallback":
-        first, second = _after_fallback(result, first, second)
+    @property
+    def promise(self) -> str:
+        return f"{self.guarantee} {self.limit}".strip()
+
+
+def findings(result: Result) -> list[Finding]:
+    first, second = _GROUNDS.get(result.adjusted.method, _BY_MODEL)
+    found = [_gate1(result, first), _gate2(result, second)] if has_groups(result) else [_gate1(result, first)]
     if result.valid:
-        return first, second
+        return found
     void = "Not valid: any share of these may be false."
-    return replace(first, guarantee=void, detail=""), replace(second, guarantee=void, detail="")
+    return [replace(each, guarantee=void, limit="", detail="") for each in found]
 
 
-def opening(result: "Result") -> str:
+def opening(result: Result) -> str:
     """What must be said before anything else, if anything."""
     causes = [notice.code for notice in result.warnings if notice.code in INVALIDATING]
     if causes:
@@ -40,19 +54,39 @@ def opening(result: "Result") -> str:
     return next((notice.message for notice in result.warnings if notice.code == "fallback"), "")
 
 
-def remarks(result: "Result") -> list[str]:
+def remarks(result: Result) -> list[str]:
     """The gain, what was allowed for, and convergence. They would only lend weight to a void result."""
-    return [gain_over_bh(result), result.dependence_note, *result.notes, convergence(result)] * result.valid
+    said = [
+        gain_over_bh(result),
+        by_level(result),
+        result.dependence_note,
+        *result.notes,
+        convergence(result),
+    ]
+    return list(filter(None, said)) * result.valid
 
 
-def scope(result: "Result") -> str:
+def scope(result: Result) -> str:
     data = result.scores.data
-    return f"{numbers.hypotheses(len(data.z))} in {numbers.count(data.group_count, 'group')}"
+    groups = f" in {numbers.count(data.group_count, 'group')}" if has_groups(result) else ""
+    levels = "" if result.across is None else f" by {numbers.count(len(result.across), 'level')}"
+    return f"{numbers.hypotheses(len(data.z))}{groups}{levels}"
 
 
-def gain_over_bh(result: "Result") -> str:
+def by_level(result: Result) -> str:
+    if result.across is None:
+        return ""
+    return (
+        f"With the levels as its groups, GATE 2 selects {result.across['selected'].sum():,} of "
+        f"{len(result.across):,}. GATE 1's FDR holds over the whole table: across.tsv has the false "
+        f"discoveries to expect in each level. {NO_DIFFERENCE}"
+    )
+
+
+def gain_over_bh(result: Result) -> str:
     ours, theirs = result.rejections["gate1"], result.rejections["bh"]
-    bh = "Benjamini\N{EN DASH}Hochberg (BH), which ignores the groups"
+    ignored = "groups" if has_groups(result) else "covariates"
+    bh = f"Benjamini\N{EN DASH}Hochberg (BH), which ignores the {ignored}"
     if result.adjusted.method == "fallback":
         paper = result.rejections["gate1_independent"]
         return f"The paper's model would make {paper:,} (the column gate1_independent).{_sources(result)}"
@@ -68,16 +102,19 @@ def gain_over_bh(result: "Result") -> str:
     return f"GATE 1 makes {difference} than {bh} and makes {f'{theirs:,}' if theirs else 'none'}.{gain}"
 
 
-def _sources(result: "Result") -> str:
-    if not result.gain or not sum(result.gain.values()):
+def _sources(result: Result) -> str:
+    if not sum(result.gain.values()):
         return ""
-    groups, null = result.gain["from_groups"], result.gain["from_null"]
-    covariates = result.gain.get("from_covariates")
-    also = "" if covariates is None else f" the covariates {covariates:,},"
-    return f" Of its lead over BH, the groups give {groups:,},{also} and trust in the null alone {null:,}."
+    names = {
+        "from_groups": "the groups and levels" if uses_levels(result) else "the groups" * has_groups(result),
+        "from_covariates": "the covariates",
+        "from_null": "trust in the null alone",
+    }
+    parts = [f"{count:,} from {names[source]}" for source, count in result.gain.items() if names[source]]
+    return f" Its lead over BH is made up of {joined(parts)}."
 
 
-def convergence(result: "Result") -> str:
+def convergence(result: Result) -> str:
     converged = result.fit.diagnostics.converged
     if result.fit.draws is None:
         return "EM converged." if converged else "EM did not converge."
@@ -88,51 +125,43 @@ def convergence(result: "Result") -> str:
     return f"{checks} Another seed could add or drop {changes} of GATE 1's discoveries."
 
 
-def _after_fallback(result: "Result", first: Finding, second: Finding) -> tuple[Finding, Finding]:
-    alpha, eta = numbers.level(result.levels.alpha), numbers.level(result.levels.group_level)
-    of_list = f"By Benjamini and Hochberg's method, at most {alpha} of such a list is expected to be false."
-    of_groups = (
-        f"By Benjamini and Bogomolov's method, at most {eta} of the selected groups are expected to hold no "
-        f"real effect. Averaged over them, at most {alpha} of a group's discoveries are expected to be false."
-    )
-    detail = "That needs valid p-values. The Lfdrs here come from the p-values alone, not from the model."
-    return replace(first, guarantee=of_list, detail=detail), replace(second, guarantee=of_groups)
-
-
-def _gate1(result: "Result") -> Finding:
+def _gate1(result: Result, grounds: str) -> Finding:
     decisions, alpha = result.decisions["gate1"], numbers.level(result.levels.alpha)
-    lfdr, groups = result.scores.overall[decisions.chosen], int(decisions.group_mask.sum())
+    lfdr, limit = result.scores.overall[decisions.chosen], ""
     if len(lfdr):
-        guarantee = f"Under the fitted model, at most {alpha} of these discoveries are expected to be false."
-        false = lfdr.sum()
+        guarantee = f"{grounds}, at most {alpha} of these discoveries are expected to be false."
+        if has_groups(result):
+            limit = "That does not hold for their groups: for a list of groups, use GATE 2's."
+        false, weakest = lfdr.sum(), numbers.percent(max(lfdr.max(), 1e-9))
         detail = (
-            f"That is {f'about {false:,.0f}' if false >= 1 else 'less than one'} here. It is an average: "
-            f"the chance that the weakest one is false is {numbers.percent(max(lfdr.max(), 1e-9))}."
+            f"The number expected to be false is {f'about {false:,.0f}' if false >= 1 else 'less than one'}. "
+            f"The chance that the weakest discovery is false is {weakest}."
         )
+        if result.adjusted.method == "fallback":
+            detail = "This needs valid p-values. The Lfdrs here come from the p-values alone."
     else:
-        guarantee = f"Under the fitted model, no hypothesis is sure enough to report at a level of {alpha}."
+        guarantee = f"{grounds}, no hypothesis is sure enough to report at a level of {alpha}."
         detail = "This does not show that there are no effects: they may be too weak or too few to find."
-    where = f"in {numbers.count(groups, 'group') if groups else 'any group'}"
-    return Finding("gate1", "GATE 1", "Which hypotheses?", len(lfdr), groups, where, guarantee, detail)
+    return Finding("gate1", "GATE 1", "Which hypotheses?", len(lfdr), None, "", guarantee, limit, detail)
 
 
-def _gate2(result: "Result") -> Finding:
+def _gate2(result: Result, grounds: str) -> Finding:
     decisions = result.decisions["gate2"]
     alpha, eta = numbers.level(result.levels.alpha), numbers.level(result.levels.group_level)
-    total, groups = int(decisions.chosen.sum()), int(decisions.group_mask.sum())
+    total, groups, limit = int(decisions.chosen.sum()), int(decisions.group_mask.sum()), ""
     if groups:
         guarantee = (
-            f"Under the fitted model, at most {eta} of these groups are expected to hold no real effect. "
+            f"{grounds}, at most {eta} of these groups are expected to hold no real effect. "
             f"Averaged over them, at most {alpha} of a group's discoveries are expected to be false."
         )
-        detail = "It sets no bound for any one group, nor for all its discoveries taken as one list."
+        limit = "A selected group holds some effect, and is not thereby enriched."
+        detail = "GATE 2 sets no bound for any one group, nor for all its discoveries taken as one list."
         empty = groups - int((decisions.data.sum(decisions.chosen) > 0).sum())
         if empty:
             detail += f" In {numbers.count(empty, 'selected group')}, it makes no discovery."
     else:
-        guarantee = f"Under the fitted model, no group is sure enough to select at a level of {eta}."
+        guarantee = f"{grounds}, no group is sure enough to select at a level of {eta}."
         detail = "GATE 2 tests hypotheses only inside the groups that it selects."
     where = f"in {numbers.count(groups, 'selected group')}" if groups else "and no selected group"
-    return Finding(
-        "gate2", "GATE 2", "Which groups, and what in them?", total, groups, where, guarantee, detail
-    )
+    purpose = "Which groups, and what in them?"
+    return Finding("gate2", "GATE 2", purpose, total, groups, where, guarantee, limit, detail)

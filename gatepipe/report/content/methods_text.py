@@ -8,13 +8,19 @@ from gatepipe.model.intervals import find_intervals
 from gatepipe.model.spec import Model, Priors
 from gatepipe.report.content import numbers
 from gatepipe.report.content.findings import convergence, opening, scope
+from gatepipe.report.content.sources import has_groups, joined, learnt, rests_on_model, uses_levels
 from gatepipe.result import Result
 
+_PAPER = "Sarkar and Zhao (arXiv:1712.05014)"
 _SIDES = {
     "two-sided": "two-sided",
     "greater": "one-sided, for positive effects",
     "less": "one-sided, for negative effects",
 }
+_FALLBACKS = (
+    "The procedure of Benjamini and Hochberg (1995)",
+    "That of Benjamini and Bogomolov (2014), on the groups' Simes p-values,",
+)
 _BY_GROUP = (
     "The Lfdrs were then replaced by those of a mixture, fitted by EM, in which each group has its own "
     "share and kind of effects."
@@ -28,33 +34,75 @@ def methods_paragraph(result: Result, *, simulated: bool = False) -> str:
     sentences = [
         "" if result.valid else opening(result),
         "The data were simulated." if simulated else "",
-        f"We tested {scope(result)} with the GATE methods of Sarkar and Zhao (arXiv:1712.05014), "
-        f"as implemented in gatepipe {__version__}.",
+        _linear_model(result),
+        f"We tested {scope(result)} with {_method(result)}",
         f"We left out {numbers.count(left_out, 'row')} with no statistic or no group." if left_out else "",
-        f"Tests were {_SIDES[fit.model.alternative]}."
-        if fit.model.signed
-        else "The statistics had no sign, so the model was folded and fitted to |z|.",
+        f"Tests were {_SIDES[fit.model.alternative]}." if fit.model.signed else "The statistics had no sign.",
         _null(result),
-        _alternative(fit.model),
-        _fitting(fit),
-        _BY_GROUP if fit.model.pi2 == "by_group" else "",
-        "Coarse p-values were treated as intervals." if find_intervals(data) else "",
-        _sharing(result),
-        convergence(result),
+        *(_model(result) if rests_on_model(result) else []),
+        *(_context(result) if result.adjusted.method == "context" else []),
         _decisions(result),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _linear_model(result: Result) -> str:
+    reading = result.dataset.reading
+    if "design" not in reading:
+        return ""
+    design = reading["design"][0].lower() + reading["design"][1:]
+    if not reading["moderated_t"]:
+        return f"The measurements behind the tests gave residuals, from {design}"
+    return (
+        f"Each row of the matrix was fitted by least squares, leaving out its gaps, with {design} "
+        "Effects were tested by the moderated t of Smyth (2004), which was turned into a z-score."
+    )
+
+
+def _method(result: Result) -> str:
+    program = f"gatepipe {__version__}"
+    if result.adjusted.method == "context":
+        return f"the context method of {program}. It builds on GATE, of {_PAPER}, and is not in that paper."
+    if rests_on_model(result):
+        return f"the GATE methods of {_PAPER}, as implemented in {program}."
+    doubted = "its context method" if "context" in result.adjusted.facts else f"the GATE model of {_PAPER}"
+    return f"{program}. Its checks did not trust {doubted} on these data, so it fell back on the p-values."
+
+
+def _model(result: Result) -> list[str]:
+    return [
+        "" if result.fit.model.signed else "For lack of signs, the model was folded and fitted to |z|.",
+        _alternative(result.fit.model),
+        _fitting(result.fit),
+        _BY_GROUP if result.fit.model.pi2 == "by_group" else "",
+        "Coarse p-values were treated as intervals." if find_intervals(result.data) else "",
+        _sharing(result),
+        convergence(result),
+    ]
+
+
+def _context(result: Result) -> list[str]:
+    names = [repr(each["name"]) for each in learnt(result, "covariates")]
+    sources = ["the other tests of its group"] * ("groups" in learnt(result, "discoveries"))
+    sources += ["those of its level"] * uses_levels(result)
+    sources += [f"the covariate{'s' * (len(names) > 1)} {joined(names)}"] if names else []
+    others = f"other {'groups' if has_groups(result) else 'tests'}"
+    prior = (
+        f"Each test's prior odds of an effect were learnt from {joined(sources)}, by a regression that was "
+        f"fitted to {others} (seed {result.fit.seed})."
+    )
+    return [
+        prior if sources else "All tests had much the same prior odds of an effect.",
+        result.dependence_note,
+        "Tests were ranked by their posterior odds, and the false discoveries at each cut were counted from "
+        "the null distribution. That controls the error rates in large samples.",
+    ]
 
 
 def _sharing(result: Result) -> str:
     found = result.adjusted.dependence
     if result.fit.model.dependence == "ignore":
         return "Tests were taken to be independent."
-    if result.adjusted.method == "fallback":
-        return (
-            "gatepipe's checks did not trust this model. So GATE 1 was replaced by the procedure of "
-            "Benjamini and Hochberg (1995), and GATE 2 by that of Benjamini and Bogomolov (2014)."
-        )
     if not found.guarded:
         return "gatepipe's test for noise shared between hypotheses found none."
     return (
@@ -127,13 +175,23 @@ def _fitting(fit: Fit) -> str:
 
 def _decisions(result: Result) -> str:
     levels, counts = result.levels, result.rejections
-    groups = {name: int(result.decisions[name].group_mask.sum()) for name in ("gate1", "gate2")}
-    cap = f" Neither could reject a hypothesis with an Lfdr above {levels.max_lfdr:g}."
-    text = (
-        f"GATE 1, at a posterior false discovery rate (FDR) of {levels.alpha:g}, rejected "
-        f"{numbers.hypotheses(counts['gate1'])} in {numbers.count(groups['gate1'], 'group')}. "
-        f"GATE 2 selected {numbers.count(groups['gate2'], 'group')} at a between-group posterior FDR of "
-        f"{levels.group_level:g}, and rejected {numbers.hypotheses(counts['gate2'])} at a selective "
-        f"posterior FDR of {levels.alpha:g}.{cap if levels.max_lfdr < 1 else ''}"
-    )
-    return text.replace("posterior ", "") if result.adjusted.method == "fallback" else text
+    first, second = _FALLBACKS if result.adjusted.method == "fallback" else ("GATE 1", "GATE 2")
+    kind = "posterior " * rests_on_model(result)
+    sentences = [
+        f"{first}, at a {kind}false discovery rate (FDR) of {levels.alpha:g}, rejected "
+        f"{numbers.hypotheses(counts['gate1'])}."
+    ]
+    if has_groups(result):
+        sentences.append(
+            f"{second} selected {numbers.count(result.decisions['gate2'].group_mask.sum(), 'group')} at a "
+            f"between-group {kind}FDR of {levels.group_level:g}, and rejected "
+            f"{numbers.hypotheses(counts['gate2'])} at a selective {kind}FDR of {levels.alpha:g}."
+        )
+    if result.across is not None:
+        sentences.append(
+            f"Of the levels, {result.across['selected'].sum():,} were selected at an FDR of "
+            f"{levels.group_level:g}, by Benjamini and Hochberg's procedure on their Simes p-values."
+        )
+    if levels.max_lfdr < 1:
+        sentences.append(f"No hypothesis with an Lfdr above {levels.max_lfdr:g} could be rejected.")
+    return " ".join(sentences)

@@ -8,7 +8,7 @@ import pandas as pd
 from gatepipe.model.data import Bools
 from gatepipe.model.p_values import p_values
 from gatepipe.report.content import numbers
-from gatepipe.report.content.sources import context_in_words, rests_on_model
+from gatepipe.report.content.sources import context_in_words, has_groups, rests_on_model
 from gatepipe.result import Result
 
 # Each hypothesis takes the first text whose condition it meets.
@@ -56,6 +56,8 @@ def reasons(result: Result) -> pd.Categorical:
         (capped, "Its Lfdr is above the cap"),
     ]
     first = _first_met([*barred, *_of_gate1(result)], "Too weak")
+    if not has_groups(result):
+        return first.remove_unused_categories()
     second = _first_met(_of_gate2(result), "")
     texts = [". ".join(filter(None, (a, b))) for a in first.categories for b in second.categories]
     codes = first.codes.astype(np.int16) * len(second.categories) + second.codes

@@ -1,22 +1,37 @@
 """What a result's list rests on."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from gatepipe.result import Result
+from gatepipe.result import Result
 
 
-def rests_on_model(result: "Result") -> bool:
+def rests_on_model(result: Result) -> bool:
     """Whether the list is cut on the mean Lfdr of the paper's model, guarded or not."""
     return result.scores.cut is None
 
 
-def has_groups(result: "Result") -> bool:
-    return bool(result.data.sizes[-1] > 1)
+def has_groups(result: Result) -> bool:
+    """With covariates they may be left out, and each test is then its own."""
+    return bool(result.data.sizes[-1] > 1) or result.dataset.covariates is None
 
 
-def context_in_words(result: "Result") -> str:
+def uses_levels(result: Result) -> bool:
+    declined = any(notice.code == "one_way_analysis" for notice in result.adjusted.notices)
+    return result.adjusted.method == "context" and result.dataset.across is not None and not declined
+
+
+def learnt(result: Result, key: str) -> Any:
+    """One of the context method's facts, or None where another method made the list."""
+    return result.adjusted.facts.get("context", {}).get(key)
+
+
+def context_in_words(result: Result) -> str:
     """What the context method learnt a test's prior from, if anything."""
-    used = result.adjusted.facts.get("discoveries", {})
-    parts = [word for key, word in (("groups", "group"), ("covariates", "covariates")) if key in used]
-    return f"its {' and '.join(parts)}" if parts else ""
+    used = learnt(result, "discoveries") or {}
+    parts = ["group"] * ("groups" in used) + ["level"] * uses_levels(result)
+    parts += ["covariates"] * ("covariates" in used)
+    return f"its {joined(parts)}" if parts else ""
+
+
+def joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -18,7 +18,8 @@ from gatepipe.report.content.comparison import POOLED, change_from
 from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import ranked_groups, spaced_members, strongest
 from gatepipe.report.content.reasons import reasons
-from gatepipe.report.content.sources import rests_on_model
+from gatepipe.report.content.sources import has_groups, rests_on_model
+from gatepipe.report.content.two_way import level_places
 from gatepipe.result import Result
 
 MAX_ROWS = 50_000
@@ -58,18 +59,20 @@ def _listing(result: Result, ranked: Ints, why: pd.Categorical, limit: int) -> L
     position[groups] = np.arange(len(groups))
 
     unscored = np.setdiff1d(np.arange(data.row_count), data.rows) if complete else np.empty(0, np.int64)
-    table = result.hypotheses.iloc[np.concatenate([data.rows[places], unscored])]
+    rows = np.concatenate([data.rows[places], unscored])
+    table = result.hypotheses.iloc[rows]
     calls = sum(d.chosen[places].astype(np.int64) << bit for bit, d in enumerate(result.decisions.values()))
     content = {
         "methods": [{"name": name, "label": PROCEDURES[name].label} for name in result.decisions],
         "pooled": POOLED,
-        "names": {role: own_name(result, role) for role in ("id", "group")},
+        "names": {role: own_name(result, role) for role in ("id", "group", "across")},
         "rowCount": data.row_count,
         "discoveryCount": result.rejections["gate1"],
         "groupCount": data.group_count,
         "changeCount": int(np.sum(result.decisions["gate1"].chosen != result.decisions[POOLED].chosen)),
         "nullMean": scores.parameters.null_mean,
         "signed": scores.parameters.signed,
+        "grouped": has_groups(result),
         "reasons": why.categories.tolist(),
         # Columns that stop short belong to the scored rows, which come first.
         "hypotheses": {
@@ -92,6 +95,7 @@ def _listing(result: Result, ranked: Ints, why: pd.Categorical, limit: int) -> L
         "evenlySpaced": np.flatnonzero(np.isin(places, spaced)).tolist(),
         "unscoredGroups": _texts(table["group"].iloc[len(places) :]),
         "groups": _group_columns(result, groups),
+        "levels": _levels(result, places, rows, limit),
     }
     text = htmlsafe_json_dumps(content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
     found = int(result.decisions["gate1"].chosen[places].sum())
@@ -127,6 +131,23 @@ def _group_columns(result: Result, groups: Ints) -> dict[str, list[Any]]:
         "effect": _kept_values(table["effect"], 4),
         "log10Lambda": _rounded(log10_lambda, 7) if rests_on_model(result) else [],
         **{name: _whole(table[name]) for name in ("size", "selected", "gate1", "gate2", "up", "down")},
+    }
+
+
+def _levels(result: Result, places: Ints, rows: Ints, limit: int) -> dict[str, Any] | None:
+    """A two-way table's levels, and each listed row's place among them. Of very many, those that have one."""
+    across, labels = result.across, result.dataset.across
+    if across is None or labels is None:
+        return None
+    listed = np.arange(len(across)) if len(across) <= limit // 2 else np.unique(level_places(result)[places])
+    across, count = across.iloc[listed], len(across)
+    return {
+        "count": count,
+        "label": _texts(across["across"]),
+        "ofRow": pd.Index(across["across"]).get_indexer(pd.Index(labels.iloc[rows])).tolist(),
+        "gate2OfRow": result.across_decisions.rejected[rows[: len(places)]].astype(int).tolist(),
+        **{name: _rounded(across[name]) for name in ("qvalue", "expected_false")},
+        **{name: _whole(across[name]) for name in ("size", "selected", "gate1", "gate2_across")},
     }
 
 

@@ -20,7 +20,10 @@ from gatepipe.report.content.error_rates import error_rates
 from gatepipe.report.content.fitted import share_in_this_sample
 from gatepipe.report.content.methods_text import methods_paragraph
 from gatepipe.report.content.names import own_name
+from gatepipe.report.content.ranking import ranked_groups
 from gatepipe.report.content.reasons import rules
+from gatepipe.report.content.sources import context_in_words, has_groups, learnt, rests_on_model, uses_levels
+from gatepipe.report.content.two_way import MAX_LEVELS
 from gatepipe.report.page.listing import build_listing
 from gatepipe.report.page.rendering import render
 from gatepipe.result import Result
@@ -57,11 +60,20 @@ def draft_report(
         note=note.strip(),
         command=command,
         analysed=analysed,
-        names={role: own_name(result, role) for role in ("id", "group")},
+        names={role: own_name(result, role) for role in ("id", "group", "across")},
         simulated=simulated,
         result=result,
         fit=result.fit,
         data=data,
+        by_model=rests_on_model(result),
+        grouped=has_groups(result),
+        two_way=result.across is not None,
+        many_levels=result.across is not None and len(result.across) > MAX_LEVELS,
+        by_level=findings.by_level(result),
+        no_difference=findings.NO_DIFFERENCE,
+        context=context_in_words(result),
+        sources=_sources(result),
+        changed_by=f"What did the {'context' if 'context' in result.adjusted.facts else 'grouping'} change?",
         findings=findings.findings(result),
         opening=findings.opening(result),
         dependence=result.adjusted.dependence,
@@ -92,9 +104,26 @@ def draft_report(
     return page.encode(errors="replace")  # a command may hold any bytes
 
 
+def _sources(result: Result) -> dict[str, Any] | None:
+    """The context method's discoveries from each source, at the nearest level at which it counted them."""
+    if not (counts := learnt(result, "discoveries")):
+        return None
+    place = np.argmin(np.abs(np.log(np.array(counts["levels"]) / result.levels.alpha)))
+    labels = {
+        "bh": "BH",
+        "neither": "No context",
+        "groups": "Groups and levels" if uses_levels(result) else "Groups",
+        "covariates": "Covariates",
+        "both": "Together",
+    }
+    names = [name for name in labels if name in counts]
+    bars = [(labels[name], counts[name][place], "gate1" if name == names[-1] else "") for name in names]
+    return {"level": counts["levels"][place], "bars": bars}
+
+
 def _surest_groups(result: Result) -> list[str]:
-    data, selected = result.scores.data, np.flatnonzero(result.decisions["gate2"].group_mask)
-    surest = selected[np.argsort(result.scores.group[selected], kind="stable")[:NAMED_GROUPS]]
+    data, selected = result.scores.data, int(result.decisions["gate2"].group_mask.sum())
+    surest = ranked_groups(result)[: min(selected, NAMED_GROUPS)]
     return list(map(str, data.labels[data.label_places[surest]]))
 
 

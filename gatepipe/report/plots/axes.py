@@ -1,5 +1,6 @@
 """What the plots share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
@@ -10,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from gatepipe.model.data import Floats, Ints
 from gatepipe.model.scores import Scores
 from gatepipe.report.content import numbers
+from gatepipe.report.plots.lettering import literal
 from gatepipe.report.plots.style import MUTED, RC, SIZE
 
 NOTE: dict[str, Any] = {"fontsize": "small", "color": MUTED}
@@ -45,6 +47,14 @@ def legend_above(ax: Axes, columns: int = 4, **options: Any) -> None:
         frameon=False,
         **options,
     )
+
+
+def name_ticks(axis: Any, labels: Iterable[object], width: int) -> None:
+    """Users' labels, at 0, 1, 2 and so on."""
+    texts, fonts = zip(*(literal(label, width) for label in labels), strict=True)
+    axis.set_ticks(range(len(texts)), texts)
+    for tick, font in zip(axis.get_ticklabels(), fonts, strict=True):
+        tick.update(font)
 
 
 def count_ticks(axis: Any, most: int = 4) -> None:

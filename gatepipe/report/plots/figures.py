@@ -5,13 +5,15 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from gatepipe.report.content.catalog import FIGURES
-from gatepipe.report.plots import against_bh, chains, grouping, methods, model, noise
-from gatepipe.report.plots.style import new_figure, save_figure, styled
+from gatepipe.report.content.catalog import FIGURES, absence
+from gatepipe.report.plots import against_bh, chains, covariates, grouping, methods, model, noise, two_way
+from gatepipe.report.plots.style import MUTED, new_figure, save_figure, styled
 from gatepipe.result import Result
 
 # The figures with a panel for each of four quantities: how to draw one, and the name of the x axis.
 PANELS = {"traces": (chains.draw_traces, "Draw"), "ranks": (chains.draw_ranks, "Rank; a row for each chain")}
+NOTICE_SIZE = (4.4, 0.45)
+MODULES = (against_bh, chains, grouping, methods, model, noise, two_way)
 
 
 def write_figures(result: Result, folder: Path | str, stems: Iterable[str] = FIGURES) -> None:
@@ -22,12 +24,16 @@ def write_figures(result: Result, folder: Path | str, stems: Iterable[str] = FIG
 
 
 def draw_figure(result: Result, stem: str) -> Figure:
+    if reason := absence(result, stem):
+        figure = Figure(NOTICE_SIZE)  # small, and with no layout, so that it takes next to no time
+        figure.text(0.5, 0.5, reason, ha="center", va="center", color=MUTED)
+        return figure
+    if stem == "priors":
+        return covariates.all_priors(result)
     figure = new_figure()
     draws = result.fit.draws
     if stem not in PANELS or draws is None or (stem == "ranks" and len(draws.values) == 1):
-        home = next(
-            each for each in (against_bh, chains, grouping, methods, model, noise) if stem in vars(each)
-        )
+        home = next(each for each in MODULES if stem in vars(each))
         getattr(home, stem)(result, figure.subplots())
         return figure
     draw, xlabel = PANELS[stem]

@@ -16,7 +16,7 @@ from gatepipe.model.parameters import log_lambda
 from gatepipe.report.content import numbers
 from gatepipe.report.content.names import own_name
 from gatepipe.report.content.ranking import busiest_groups, spaced_members
-from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, one_per_cell, z_label
+from gatepipe.report.plots.axes import NOTE, axes_or_new, legend_above, name_ticks, one_per_cell, z_label
 from gatepipe.report.plots.lettering import literal
 from gatepipe.report.plots.manual import documented
 from gatepipe.report.plots.style import AMBER, BLUE, FAINT, INK, MUTED, RULE
@@ -57,11 +57,7 @@ def groups(result: Result, ax: Axes | None = None, *, labels: Sequence[Any] | No
     ax.plot(z[found], y[found], color=BLUE, alpha=0.85, label="GATE 1 discovery", zorder=3, **dots)
     ax.plot(z[~found], y[~found], color=FAINT, label="Other", **dots)
 
-    ax.set_yticks(range(len(shown)))
-    texts, fonts = zip(*(literal(label, 24) for label in data.labels[data.label_places[shown]]), strict=True)
-    ax.set_yticklabels(texts)
-    for tick, font in zip(ax.get_yticklabels(), fonts, strict=True):
-        tick.update(font)
+    name_ticks(ax.yaxis, data.labels[data.label_places[shown]], 24)
     for place, (total, size) in enumerate(zip(data.sum(chosen)[shown], data.sizes[shown], strict=True)):
         ax.text(
             1.03, place, f"{total:,} of {size:,}", va="center", transform=ax.get_yaxis_transform(), **NOTE

@@ -1,6 +1,7 @@
 """results.xlsx, in which every label is a text cell."""
 
 import io
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,18 +11,19 @@ import pandas as pd
 import xlsxwriter
 
 from gatepipe.model.text import TEXT
-from gatepipe.report.content import findings, numbers
+from gatepipe.report.content import findings
 from gatepipe.report.content.sources import has_groups
 from gatepipe.report.workbook.sheet_rows import MAX_CELL_LENGTH, fill_sheets
 from gatepipe.report.workbook.views import COMPARISONS, discovery_table, ranked_group_table
-from gatepipe.result import GROUP_COLUMNS, HYPOTHESIS_COLUMNS, Result
+from gatepipe.result import GROUP_COLUMNS, HYPOTHESIS_COLUMNS, LEVEL_COLUMNS, Column, Result
 
 MAX_ROWS = 1_048_575  # Excel's limit, less the header
-LABELS = ("id", "group")
+LABELS = ("id", "group", "across")
 VIEWS = {
     "Ranked groups": "Every group, by q-value. For a list of groups, take those selected, or cut at another "
     "q-value. The groups that merely hold a GATE 1 discovery have no guarantee.",
     "Discoveries": "GATE 1's list, strongest first, with the reason for each.",
+    "Across": f"Each level of the two-way table. {findings.NO_DIFFERENCE}",
     "Hypotheses and Groups": "Everything, in input order. The methods to compare with are folded away: "
     "press the + above the columns.",
 }
@@ -43,6 +45,7 @@ def write_workbook(result: Result, path: Path | str) -> None:
         )
     views = {"Ranked groups": ranked_group_table(result)} if has_groups(result) else {}
     views["Discoveries"] = discovery_table(result)
+    views |= {} if result.across is None else {"Across": result.across}
     notes += [
         f"{name} holds only its first {MAX_ROWS:,} rows." for name in views if len(views[name]) > MAX_ROWS
     ]
@@ -51,7 +54,7 @@ def write_workbook(result: Result, path: Path | str) -> None:
     skeleton = io.BytesIO()
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same result gives the same bytes
-        _write_summary(book, _summary_rows(result, notes))
+        _write_summary(book, _summary_rows(result, notes, [*views, "Hypotheses and Groups"]))
         text = book.add_format({"num_format": "@"})  # so that a label stays text when it is edited too
         for name, table in tables.items():
             _write_header(book, name, table, text)
@@ -83,32 +86,33 @@ def _labels_as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype({column: TEXT for column in LABELS if column in table})
 
 
-def _summary_rows(result: Result, notes: list[str]) -> list[tuple[str, str]]:
+def _summary_rows(result: Result, notes: list[str], sheets: list[str]) -> list[tuple[str, str]]:
+    opening = findings.opening(result)
     remarks = [
         ("Against BH", findings.gain_over_bh(result)),
+        *([("By level", findings.by_level(result))] if result.across is not None else []),
         ("Shared noise", result.dependence_note),
         *(("Note", note) for note in result.notes),
         ("Fit", findings.convergence(result)),
     ]
     return [
-        *([] if result.valid else [("Not valid", findings.opening(result))]),
+        *([("Method" if result.valid else "Not valid", opening)] if opening else []),
         ("Data", findings.scope(result)),
         *(("Left out", note) for note in notes),
-        *(
-            (found.label, f"{numbers.discoveries(found.discoveries)} {found.where}. {found.guarantee}")
-            for found in findings.findings(result)
-        ),
+        *((found.label, f"{found.headline}. {found.promise}") for found in findings.findings(result)),
         *(remarks if result.valid else []),
         *(("Warning", str(notice)) for notice in result.warnings),
         ("", ""),
-        *((name, text) for name, text in VIEWS.items() if has_groups(result) or name != "Ranked groups"),
-        ("", ""),
-        ("Columns of Hypotheses", ""),
-        *((column.name, column.meaning) for column in HYPOTHESIS_COLUMNS),
-        ("", ""),
-        ("Columns of Groups", ""),
-        *((column.name, column.meaning) for column in GROUP_COLUMNS),
+        *((name, VIEWS[name]) for name in sheets),
+        *_meanings("Hypotheses", HYPOTHESIS_COLUMNS, result.hypotheses),
+        *_meanings("Groups", GROUP_COLUMNS, result.groups),
+        *([] if result.across is None else _meanings("Across", LEVEL_COLUMNS, result.across)),
     ]
+
+
+def _meanings(sheet: str, columns: Iterable[Column], table: pd.DataFrame) -> list[tuple[str, str]]:
+    meanings = [(column.name, column.meaning) for column in columns if column.name in table]
+    return [("", ""), (f"Columns of {sheet}", ""), *meanings]
 
 
 def _write_summary(book: xlsxwriter.Workbook, rows: list[tuple[str, str]]) -> None:

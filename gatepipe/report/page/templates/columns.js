@@ -1,7 +1,7 @@
 // The rows that the page holds, and how each of their columns is shown.
 
 const listing = JSON.parse(document.getElementById("listing").textContent);
-const { hypotheses, groups, methods, names } = listing;
+const { hypotheses, groups, levels, methods, names } = listing;
 const scoredCount = hypotheses.calls.length; // rows with no scores come after these
 const range = (length) => Array.from({ length }, (_, place) => place);
 const everyHypothesis = range(hypotheses.id.length);
@@ -53,7 +53,7 @@ const column = {
   group: labelColumn(
     names.group || "Group",
     (row) => groupLabel(row) || null,
-    (label, row) => (row < scoredCount ? groupLink(hypotheses.group[row], row) : showLabel(label)),
+    (label, row) => (row < scoredCount && listing.grouped ? groupLink(hypotheses.group[row], row) : showLabel(label)),
   ),
   z: { title: zName, descending: true, value: from(hypotheses.z), show: showZ },
   lfdr: chanceColumn("Lfdr", from(hypotheses.lfdr)),
@@ -68,6 +68,11 @@ const column = {
     value: (row) => listing.reasons[hypotheses.reason[row]] ?? "Not tested",
   },
 };
+// The columns that name a row.
+const isOwnGroup = (row) => groupLabel(row) === hypotheses.id[row];
+const groupColumns = listing.grouped || !everyHypothesis.every(isOwnGroup) ? [column.group] : [];
+const levelTitle = names.across || "Level";
+const levelColumns = levels ? [labelColumn(levelTitle, (row) => levels.label[levels.ofRow[row]] ?? null)] : [];
 const readings = [
   ...ifAny(hypotheses.prior, {
     ...chanceColumn("Prior", from(hypotheses.prior)),
@@ -89,6 +94,21 @@ const keptColumns = listing.kept.map((kept) =>
     ? labelColumn(kept.title, (row) => kept.values[row] || null)
     : { title: kept.title, value: from(kept.values), show: showKept },
 );
+
+const showExpected = (count) => (count < 100 ? count.toFixed(1) : counted(Math.round(count)));
+// A menu of the levels, if the table has any.
+const levelMenus = !levels ? [] : [
+  [
+    { title: "All levels" },
+    ...levels.label.map((title, level) => ({
+      title,
+      keep: (row) => levels.ofRow[row] === level,
+      caution: `The FDR holds over all levels together. Of GATE 1's ${counted(levels.gate1[level])} discoveries in ` +
+        `this one, ${showExpected(levels.expected_false[level])} are expected to be false. A discovery here and ` +
+        "not in another level does not show that the two differ.",
+    })),
+  ],
+];
 
 const textOf = (selector) => document.querySelector(selector)?.textContent.replace(/\s+/g, " ").trim();
 const about = () => [

@@ -4,7 +4,7 @@ const someRows = partOf(everyHypothesis.length, listing.rowCount, "hypotheses.ts
 const listedDiscoveries = everyHypothesis.filter((row) => rejects("gate1", row)).length;
 const someDiscoveries = `GATE 1 discoveries listed here: ${counted(listedDiscoveries)} of ${counted(listing.discoveryCount)}.`;
 const foundBy = ({ name, label }) => ({ title: `${label} discoveries`, keep: (row) => rejects(name, row) });
-const isMain = ({ name }) => ["gate1", "gate2", "bh"].includes(name);
+const isMain = ({ name }) => ["gate1", "bh", listing.grouped && "gate2"].includes(name);
 
 const tables = {};
 const panel = new GroupPanel(document.getElementById("members"), () => tables.groups.draw());
@@ -12,7 +12,7 @@ const common = {
   about,
   open: (row) => row < scoredCount && panel.visit(hypotheses.group[row], row),
   whereIs(term) {
-    if (tables.hypotheses.search.has(term) || tables.groups.search.has(term)) return "In the data, but not in this table";
+    if (Object.values(tables).some(({ search }) => search.has(term))) return "In the data, but not in this table";
     return someRows ? "Not listed on this page, but may be in the TSV files" : "Not found";
   },
 };
@@ -57,31 +57,65 @@ tables.hypotheses = new Table(document.getElementById("hypotheses"), {
   partial: () => someRows && `${someRows} ${someDiscoveries}`,
   columns: [
     column.id,
-    column.group,
+    ...groupColumns,
+    ...levelColumns,
     column.z,
     column.p,
     column.lfdr,
-    column.groupLfdr,
     column.qvalue,
     column.gate1,
-    column.gate2,
+    ...(listing.grouped ? [column.gate2] : []),
     decisionColumn("bh", "BH"),
     column.why,
     ...readings,
+    ...(listing.grouped ? [column.groupLfdr] : []),
     ...keptColumns,
   ],
   menus: [
     [
       { title: "All hypotheses" },
       ...methods.filter(isMain).map(foundBy),
+      ...(levels ? [{ title: "GATE 2 discoveries, by level", keep: from(levels.gate2OfRow) }] : []),
       { title: "GATE 1 and BH", keep: (row) => rejects("gate1", row) && rejects("bh", row) },
       { title: "GATE 1 but not BH", keep: gained("bh") },
       { title: "BH but not GATE 1", keep: lost("bh") },
       ...(scoredCount < everyHypothesis.length ? [{ title: "Not tested", keep: (row) => row >= scoredCount }] : []),
       ...methods.filter((method) => !isMain(method)).map((method) => ({ ...foundBy(method), rare: true })),
     ],
+    ...levelMenus,
   ],
 });
+
+if (levels) {
+  const open = (level) => {
+    tables.hypotheses.filterBy("GATE 1 discoveries", level + 1);
+    tables.hypotheses.root.scrollIntoView();
+  };
+  const link = (label, level) => element("button", { type: "button", onclick: () => open(level) }, showLabel(label));
+  tables.levels = new Table(document.getElementById("levels"), {
+    ...common,
+    open,
+    rows: range(levels.label.length),
+    partial: () => partOf(levels.label.length, levels.count, "across.tsv"),
+    columns: [
+      labelColumn(levelTitle, from(levels.label), link),
+      { title: "Size", descending: true, value: from(levels.size), show: counted },
+      countColumn("GATE 1", levels.gate1, "gate1", "The level's GATE 1 discoveries"),
+      { title: "Expected false", descending: true, value: from(levels.expected_false), show: showExpected },
+      {
+        title: "False share",
+        hint: "The share of its GATE 1 discoveries that is expected to be false",
+        descending: true,
+        value: (level) => (levels.gate1[level] ? levels.expected_false[level] / levels.gate1[level] : null),
+        show: (share) => `${(100 * share).toFixed(1)}%`,
+      },
+      { ...chanceColumn("q-value", from(levels.qvalue)), hint: "The least FDR among levels at which it is selected" },
+      yesColumn("Selected", from(levels.selected), "gate2"),
+      countColumn("GATE 2, by level", levels.gate2_across, "gate2", "Its discoveries by GATE 2, with the levels as its groups"),
+    ],
+    menus: [[{ title: "All levels" }, { title: "Selected by GATE 2", keep: from(levels.selected) }]],
+  });
+}
 
 if (document.getElementById("changes")) {
   const [isGain, isLoss] = [gained(listing.pooled), lost(listing.pooled)];
@@ -97,6 +131,7 @@ if (document.getElementById("changes")) {
     columns: [
       column.id,
       column.group,
+      ...levelColumns,
       column.z,
       chanceColumn("Pooled Lfdr", from(hypotheses.pooled)),
       column.lfdr,
@@ -108,7 +143,10 @@ if (document.getElementById("changes")) {
       },
       ...keptColumns,
     ],
-    menus: [[{ title: "Gained and lost" }, { title: "Gained", keep: isGain }, { title: "Lost", keep: isLoss }]],
+    menus: [
+      [{ title: "Gained and lost" }, { title: "Gained", keep: isGain }, { title: "Lost", keep: isLoss }],
+      ...levelMenus,
+    ],
   });
 }
 

@@ -79,7 +79,19 @@ class GroupPanel {
       about: () => [...about(), [column.group.title, groups.label[this.group]]],
       partial: () => partOf(this.members.length, groups.size[this.group], "hypotheses.tsv"),
       chosen: (row) => row === this.marked,
-      columns: [column.id, column.z, column.lfdr, column.qvalue, column.gate1, column.gate2, column.why, ...readings, ...keptColumns],
+      columns: [
+        column.id,
+        ...levelColumns,
+        column.z,
+        column.lfdr,
+        column.qvalue,
+        column.gate1,
+        column.gate2,
+        column.why,
+        ...readings,
+        ...keptColumns,
+      ],
+      menus: levelMenus,
     });
     root.querySelector(".key").append(saveButton("Save SVG", () => this.save()));
     addEventListener("resize", () => this.draw());
@@ -101,6 +113,7 @@ class GroupPanel {
     this.root.querySelector(".about").textContent = this.describe();
     const [qvalue, selected] = [showChance(groups.qvalue[group]), groups.selected[group]];
     this.root.querySelector(".outcome").textContent = `This group's is ${qvalue}, so it is ${selected ? "" : "not "}selected.`;
+    if (row !== undefined) this.table.menus[0]?.choose(); // which could hide it
     this.table.setRows(this.members);
     this.table.reveal(row);
     this.draw();

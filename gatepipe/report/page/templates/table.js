@@ -25,9 +25,9 @@ class Menu {
     return this.filters[this.select.value];
   }
 
-  // The first filter, which keeps every row, if there is none of this title.
-  choose(title) {
-    this.select.value = Math.max(this.filters.findIndex((filter) => filter.title === title), 0);
+  // By title or by place.
+  choose(wanted = 0) {
+    this.select.value = typeof wanted === "number" ? wanted : this.filters.findIndex(({ title }) => title === wanted);
   }
 }
 
@@ -35,7 +35,7 @@ class Menu {
 // have `show(value, row)`, a `className`, `descending` if its largest values come first, and `searched`.
 // `partial()` says what the rows leave out, if anything. `about()` gives the saved file's notes.
 // `whereIs(term)` says why a term has no row. `open(row)` is what Enter does with a single match.
-// `menus` holds a list of filters, each with a `title` and a `keep(row)`, for each of the root's menus.
+// `menus` holds a list of filters, each with a `title`, a `keep(row)` and perhaps a `caution`, for each menu.
 class Table {
   constructor(root, { columns, rows = [], menus = [], pageSize = 10, ...callbacks }) {
     Object.assign(this, { root, columns, rows, pageSize, page: 0, sorted: null, ...callbacks });
@@ -81,15 +81,19 @@ class Table {
     return [...filters, ["Search", this.query?.value.trim()]].filter(([, text]) => text);
   }
 
+  get caution() {
+    return this.menus.map(({ chosen }) => chosen.caution ?? "").join(" ").trim();
+  }
+
   followControls() {
     if (String(this.asked) !== String(this.applied)) this.select();
     this.resize();
   }
 
   // Clear the search, and set the menus to these filters.
-  filterBy(...titles) {
+  filterBy(...filters) {
     this.query.value = "";
-    this.menus.forEach((menu, place) => menu.choose(titles[place]));
+    this.menus.forEach((menu, place) => menu.choose(filters[place]));
     this.select();
   }
 
@@ -142,7 +146,8 @@ class Table {
     this.applied = this.asked;
     this.onPaper.textContent = this.applied.map((pair) => `${pair.join(": ")}.`).join(" ");
     this.remarks = this.remarksOn(match ?? {});
-    this.matches.textContent = match ? this.describe(match, matching.length - this.shown.length) : "";
+    const said = match ? this.describe(match, matching.length - this.shown.length) : "";
+    this.matches.textContent = `${said} ${this.caution}`.trim();
     this.page = 0;
     this.draw();
   }
@@ -173,6 +178,7 @@ class Table {
     const notes = [
       ...this.about(),
       ...this.applied,
+      ["Note", this.caution],
       ...this.remarks.map(([remark, terms]) => [remark, terms.join(", ")]),
       ["Part of the data", this.partial()],
     ];
