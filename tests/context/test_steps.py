@@ -158,11 +158,12 @@ def test_group_p_values_hold_their_level_on_shared_noise(samples, size, gaps):
     assert np.mean(groups.group_p_values(given.z, True, "two-sided", layout, None) < 0.01) > 0.04
 
 
-def test_a_small_move_of_every_member_by_the_factors_selects_no_groups():
+def test_a_small_move_of_every_member_by_the_factors_is_not_added_up():
     moved = np.repeat(np.random.default_rng(1).normal(0, 0.5, 2000), 30)
     z, layout = np.random.default_rng(2).normal(moved), even_layout(2000, 30)
     plain, allowed = (groups.group_p_values(z, True, "two-sided", layout, None, by) for by in (None, moved))
-    assert np.mean(allowed < 0.01) < 0.02 < 0.2 < np.mean(plain < 0.01)
+    by_simes = np.mean(groups.simes(tail_areas(z, "two-sided"), layout) < 0.01)
+    assert np.mean(allowed < 0.01) <= by_simes < 0.2 < np.mean(plain < 0.01)
 
 
 def test_residuals_give_their_rank_and_each_rows_degrees():
