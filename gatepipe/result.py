@@ -17,7 +17,7 @@ from gatepipe.checks.discoveries import (
     split_gain,
 )
 from gatepipe.checks.inputs import check_amount, check_statistics
-from gatepipe.checks.model import ModelCheck, check_model, model_notices
+from gatepipe.checks.model import ModelCheck, check_model, fit_notices, model_notices
 from gatepipe.checks.notes import dependence_note, narrow_notes, null_notes
 from gatepipe.fitting.fit import Fit
 from gatepipe.ingest.dataset import Dataset
@@ -169,8 +169,7 @@ class Result:
             *check_empirical_loss(self.fit, self.rejections["gate1"], self.plain_bh),
             *check_discoveries(self.scores, self.levels, self.decisions),
             *check_lone_hits(self.fit, self.decisions, dataset.ids, dataset.groups, dataset.z),
-            *self.fit.warnings,
-            *self.em_fit.warnings,
+            *fit_notices(self.fit, self.em_fit, self.adjusted.method),
             *dataset.warnings,
         ]
         return tuple(dict.fromkeys(notices))

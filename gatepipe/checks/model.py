@@ -79,6 +79,13 @@ def model_notices(check: ModelCheck, earlier: tuple[Notice, ...]) -> Iterator[No
         )
 
 
+def fit_notices(fit: Fit, em_fit: Fit, method: str) -> Iterator[Notice]:
+    """The context method takes only its null from the fit."""
+    unused = method == "context" and fit.model.null_model != "empirical"
+    opening = "This concerns the methods to compare with: GATE's lists do not rest on the fit. " * unused
+    return (Notice(each.code, opening + each.message) for each in (*fit.warnings, *em_fit.warnings))
+
+
 def _quantiles(fit: Fit, excuse: str) -> Check:
     check, null = check_quantiles(fit), fit.parameters
     if check.passed:

@@ -34,7 +34,7 @@ def false_sign_rates(scores: Scores) -> Floats:
         wrong = ndtr(-np.abs(z))
     else:
         negative = np.interp(z, _GRID, _chance_of_negative(scores.parameters))
-        wrong = np.where(z > 0, negative, 1 - negative)
+        wrong = np.where(z > 0, negative, 1 - negative).clip(0, 1)
     return np.where(np.isnan(directions(scores)), np.nan, scores.overall + (1 - scores.overall) * wrong)
 
 

@@ -71,3 +71,13 @@ def test_shared_noise_is_found_without_residuals():
     given = two_arms(0, rho=0.6)
     result = analyze(given.z, given.groups, covariates=np.random.default_rng(0).normal(given.real))
     assert "left out of its context" in result.dependence_note and result.gain["from_groups"] == 0
+
+
+@pytest.mark.parametrize("null_model", ["theoretical", "empirical"])
+def test_a_fit_that_stopped_early_says_whether_the_lists_rest_on_it(null_model):
+    given = with_depth(0)
+    settings = {"model": gp.Model(null_model=null_model), "method": gp.EM(max_iterations=1)}
+    with pytest.warns(UserWarning):
+        result = gp.analyze(given.z, covariates=given.covariates, **settings)
+    (message,) = (each.message for each in result.warnings if each.code == "em_not_converged")
+    assert ("do not rest on the fit" in message) == (null_model == "theoretical")

@@ -74,3 +74,9 @@ def test_without_signs_there_is_no_direction():
     assert result.rejections["gate1"] == 2
     assert result.hypotheses[["direction", "lfsr"]].isna().all(axis=None)
     assert result.groups[["up", "down", "effect"]].isna().all(axis=None)
+
+
+def test_the_lfsr_of_a_huge_z_is_not_rounded_below_its_lfdr():
+    fitted = gp.Parameters(0.3, 0.4, [0.1, 0.2, 0.7], [-2.0, -4.0, -7.0], [1.0, 1.0, 1.0])
+    scores = gp.lfdr(np.linspace(-12, -8, 200), np.arange(200), fitted)
+    assert (false_sign_rates(scores) >= scores.overall).all()
