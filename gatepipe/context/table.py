@@ -15,8 +15,9 @@ from gatepipe.model.data import Bools, Floats, Ints
 WIDEST = 64
 # Ids that name hypotheses stand in several levels, so that at least half are repeats. This allows for gaps.
 _REPEATED_IDS = 0.25
-# A column's null is judged in this share of its rows. A |z| counts up to 5, so that one cell cannot rule.
-_QUIETER, _LOUDEST = 0.8, 5.0
+# A column's null is judged in one of these shares of its rows. The first is used unless it belies N(0, 1)
+# at this level. A |z| counts up to 5, so that one cell cannot rule.
+_QUIETER, _BELIED, _LOUDEST = (0.5, 0.8), 0.01, 5.0
 # Beside it are effects that are clear enough to find. Weaker ones count as a wider null, which is safe.
 _EFFECT, _EFFECTS_SD, _STEPS = 3.0, 1.0, 20
 # These many rows give a correlation to 0.02.
@@ -77,17 +78,22 @@ def cut_into_panels(z: Floats, rows: Ints, columns: Ints) -> Iterator[Panel]:
 def column_nulls(panel: Panel, signed: bool) -> tuple[Floats, Floats]:
     """Each column's centre and width. Noise that the rows share moves them, and they then look like effects.
 
-    Both are judged in the rows that are otherwise quiet, and count only as far as they pass their errors.
+    Both are judged in the rows that are otherwise quiet, and count only as far as they pass their errors. The
+    quieter half holds the fewest effects. But shared noise shows most in louder rows, so any sign of it
+    brings those in.
     """
     squares = np.minimum(np.abs(panel.z), _LOUDEST) ** 2
     others = np.maximum(panel.present.sum(axis=1, keepdims=True) - 1, 1)
     loudness = (squares.sum(axis=1, keepdims=True) - squares) / others
     centres, widths, counts = np.zeros((3, panel.z.shape[1]))
-    for column, here in enumerate(panel.present.T):
-        loud = loudness[here, column]
-        quiet = panel.z[here, column][loud <= np.quantile(loud, _QUIETER)]
-        centres[column], widths[column] = _null_beside_effects(quiet[:: 1 + len(quiet) // 10_000], signed)
-        counts[column] = min(len(quiet), 10_000)
+    for share in _QUIETER:
+        for column, here in enumerate(panel.present.T):
+            loud = loudness[here, column]
+            quiet = panel.z[here, column][loud <= np.quantile(loud, share)]
+            centres[column], widths[column] = _null_beside_effects(quiet[:: 1 + len(quiet) // 10_000], signed)
+            counts[column] = min(len(quiet), 10_000)
+        if special.chdtrc(len(counts) * (1 + signed), counts @ (centres**2 + (widths - 1) ** 2)) > _BELIED:
+            break
     # About two standard errors of the centre, and one of the width.
     return _shortened(centres, 2.5 / np.sqrt(counts)), 1 + _shortened(widths - 1, 1 / np.sqrt(counts))
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import gatepipe as gp
-from gatepipe.context.table import cut_into_panels, match_tests, noise_between_columns
+from gatepipe.context.table import column_nulls, cut_into_panels, match_tests, noise_between_columns
 from tests.context.designs import t_tests
 from tests.context.tables import as_cells, crossed
 
@@ -63,6 +63,13 @@ def test_a_column_with_a_wide_null_is_not_taken_for_an_active_one():
     cells.loc[cells["across"] == 1, "z"] *= 1.5
     by_level = analysed(cells).hypotheses.groupby("across")[["gate1", "bh"]].sum()
     assert by_level.loc[1, "gate1"] < 10 < 30 < by_level.loc[1, "bh"]
+
+
+def test_many_modest_effects_are_not_taken_for_a_wide_null():
+    cells = crossed(1, (500, 30), missing=0.3, active=0.5)
+    z = cells["z"] - 0.4 * np.sign(cells["z"]) * cells["real"]
+    (panel,) = cut_into_panels(z.to_numpy(), cells["group"].to_numpy(), cells["across"].to_numpy())
+    assert column_nulls(panel, signed=True)[1].mean() < 1.01
 
 
 @pytest.mark.parametrize("most", [0.75, 0.9])
