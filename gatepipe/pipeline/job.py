@@ -23,6 +23,10 @@ from gatepipe.store.versions import DamagedFileError
 
 log = logging.getLogger("gatepipe")
 
+# A script imports this first. Its other imports make no garbage, yet a seventh of their time goes to looking.
+_USUAL_THRESHOLDS = gc.get_threshold()
+gc.set_threshold(1_000_000)
+
 
 @dataclass(frozen=True)
 class Job:
@@ -40,6 +44,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     started, log_file = time.monotonic(), Path(snakemake.log[0])
     _start_log(log_file)
     gc.freeze()  # or Python searches all that was imported for garbage, again and again
+    gc.set_threshold(*_USUAL_THRESHOLDS)
     name, folder = log_file.stem, log_file.parents[1]
     hidden, label = folder / HIDDEN, f"The job {name} of {folder.name}"
     # A job that is killed cannot say so afterwards.

@@ -1,12 +1,12 @@
 import os
 from pathlib import Path
 
+from gatepipe.pipeline.job import running
 from gatepipe.config.paths import DOWNLOADS
 from gatepipe.ingest.columns import Columns, FileOptions
 from gatepipe.ingest.files.hashes import combined
 from gatepipe.ingest.reader import read_source
 from gatepipe.ingest.sources import hashed, made_or_fetched
-from gatepipe.pipeline.job import running
 from gatepipe.store.dataset_files import check_same_tests, write_rows, write_tests
 
 with running(snakemake) as job:

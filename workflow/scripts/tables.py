@@ -1,5 +1,5 @@
-from gatepipe.config.paths import ACROSS_FILE
 from gatepipe.pipeline.job import running
+from gatepipe.config.paths import ACROSS_FILE
 from gatepipe.report.shown import result_text
 from gatepipe.store.result_files import read_result
 from gatepipe.store.summary import write_summary
