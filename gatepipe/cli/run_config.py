@@ -12,7 +12,7 @@ from gatepipe.cli.bundle import find_config
 from gatepipe.cli.passthrough import Passthrough
 from gatepipe.config.extent import MAX_BYTES, TOO_DEEP, check_extent
 from gatepipe.config.paths import RESERVED_NAMES
-from gatepipe.config.settings import EXAMPLE, merged
+from gatepipe.config.settings import ENDLESS_NAME, EXAMPLE, merged
 from gatepipe.model.messages import InputError, shown
 from gatepipe.model.urls import public_url
 from gatepipe.options import OPTIONS, SECTIONS, file_stem, flag
@@ -129,4 +129,4 @@ def _name_after(files: list[str]) -> str:
     words = [re.split(r"[._-]", stem) for stem in stems]
     stem = stems[0] if len(files) == 1 else "_".join(w for w in words[0] if all(w in each for each in words))
     name = re.sub(r"[^\w.-]+", "_", stem).strip("_.-")[:60] or "data"
-    return f"{name}_data" if name.casefold() in RESERVED_NAMES else name
+    return f"{name}_data" if name.casefold() in RESERVED_NAMES or ENDLESS_NAME.search(name) else name

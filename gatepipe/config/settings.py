@@ -24,6 +24,7 @@ EXAMPLE = "example"
 EXAMPLE_COLUMNS = {"group": "district", "id": "school", "z": "z"}
 AYP_DATASETS = ("ayp_published", "ayp_exact", "ayp")
 NAME_PATTERN = r"\w[\w.-]{0,99}"
+ENDLESS_NAME = re.compile(r"(.+)\1{19}$")
 _LONGEST_NAME_BYTES = 255  # on Linux file systems
 PATTERN_MARKS = r"[{}<>]"
 
@@ -188,7 +189,7 @@ def _check_name(name: str, taken: Mapping[str, object]) -> None:
             f"The name becomes a folder's, which may take {_LONGEST_NAME_BYTES} bytes, and in these letters "
             f"it takes {len(name.encode())}. Shorten it."
         )
-    if re.search(r"(.+)\1{19}$", name):
+    if ENDLESS_NAME.search(name):
         raise InputError(
             "The name ends in 20 repeats, which Snakemake takes for an endless loop. Shorten it."
         )

@@ -115,7 +115,7 @@ def test_the_first_lines_say_which_method_why_and_what_to_do(fallen):
     assert " ".join(repr(fallen).split()).startswith(said)
     page = draft_report(fallen, name="a", provenance=PROVENANCE).decode()
     assert page.index("could as well be noise") < page.index('id="found"')
-    assert "Under the fitted model" not in repr(fallen) and "replaced by" in methods_paragraph(fallen)
+    assert "Under the fitted model" not in repr(fallen) and "fell back" in methods_paragraph(fallen)
     json.dumps(fallen.summary(), allow_nan=False)
 
 
@@ -142,5 +142,5 @@ def test_a_gain_that_owes_nothing_to_the_groups_and_rests_on_weak_effects_is_not
     shuffled = gp.gate1(scores_of(data._replace(groups=rng.permutation(data.groups)))).rejected.sum()
     assert result.gain["from_null"] == pytest.approx(shuffled - result.rejections["bh"], rel=0.15)
     assert result.gain["from_null"] > 5 * result.gain["from_groups"]
-    assert f"null alone {result.gain['from_null']}" in " ".join(repr(result).split())
+    assert f"{result.gain['from_null']} from trust in the null" in " ".join(repr(result).split())
     assert "swallowed" in codes(analysed(data, null_model="empirical"))["null_absorbs_signal"]

@@ -90,7 +90,7 @@ def test_the_null_of_many_controls_is_theirs_and_that_of_few_is_more_cautious():
     ],
 )
 def test_unusable_controls_are_refused(control, model, message):
-    z = np.append(np.random.default_rng(1).standard_normal(250), np.zeros(150))
+    z = np.append(np.random.default_rng(1).standard_normal(250), np.full(150, 0.5))
     with pytest.raises(gp.InputError, match=message):
         gp.analyze(z, np.arange(400) // 5, control=control, model=gp.Model(**model))
 

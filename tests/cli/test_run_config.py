@@ -34,6 +34,10 @@ FORMS = [
     ("--group-map m.tsv --ungrouped .", Columns(group_map="m.tsv", ungrouped=".")),
     ("--covariate a --covariate b --across c", Columns(covariate=["a", "b"], across="c")),
     ("--wide", Columns(wide=True)),
+    (
+        "--samples s.tsv --contrast a:b:c --adjust d --measurements m.tsv",
+        Columns(samples="s.tsv", contrast="a:b:c", adjust="d", measurements="m.tsv"),
+    ),
 ]
 
 
@@ -102,7 +106,7 @@ def test_a_file_replaces_the_configs_datasets():
         ("Study.csv", "Study_data"),
         ("$().csv", "data"),
         ("...csv", "data"),
-        ("x" * 200 + ".csv", "x" * 60),
+        ("x" * 200 + ".csv", "x" * 60 + "_data"),
     ],
 )
 def test_any_file_name_gives_a_valid_dataset_name(file, name):

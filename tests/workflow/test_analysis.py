@@ -78,7 +78,7 @@ def test_chains_that_disagree_are_run_on_as_in_the_library(new_project, tmp_path
     (tmp_path / "sitecustomize.py").write_text(
         "import sys\nif sys.orig_argv[-1].endswith('gibbs_chain.py'):\n"
         "    from gatepipe.fitting import convergence\n"
-        "    convergence.is_long_enough = lambda *_: True\n"
+        "    convergence.progress = lambda *_: 1.0\n"
     )
     project.run("results/a/work/draws.npz", env=os.environ | {"PYTHONPATH": str(tmp_path)})
 

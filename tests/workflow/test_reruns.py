@@ -194,7 +194,7 @@ def test_changed_contents_rerun_even_with_the_same_size_and_date(project):
     ("file", "steps"),
     [
         ("report/page/templates/report.html", ["report"]),
-        ("procedures/gate.py", ["fit_figures", *DECISIONS]),
+        ("procedures/lfdr_competitors.py", ["fit_figures", *DECISIONS]),
         ("noise/guard.py", GUARDING),
         ("fitting/kernels/sweep.py", SAMPLING),
         ("cli/main.py", []),
