@@ -4,8 +4,7 @@ import sys
 
 import pandas as pd
 
-from gatepipe.procedures.registry import PROCEDURES
-from gatepipe.study.batch import METHODS
+from gatepipe.procedures.registry import METHODS
 
 TOLERANCE = 1.1  # times alpha, before two standard errors are added
 FEWEST_FOR_POWER = 20
@@ -13,7 +12,7 @@ FEWEST_FOR_POWER = 20
 
 def by_method(summary):
     """Each method's own error rate, and its true discoveries as a share of its oracle's."""
-    selective = summary["method"].map(lambda method: PROCEDURES[METHODS[method][0]].selective)
+    selective = summary["method"].map(lambda method: METHODS[method].selective)
     summary = summary.assign(
         rate=summary["selective_fdr"].where(selective, summary["fdr"]),
         se=summary["selective_fdr_se"].where(selective, summary["fdr_se"]),

@@ -67,7 +67,7 @@ def first_run():
 
 def replicate(rounds=5):
     program = """
-import sys, time
+import sys, time, gatepipe as gp
 from gatepipe.study.batch import run_batch
 from gatepipe.config.study_plan import study_batches
 size = int(sys.argv[1])
