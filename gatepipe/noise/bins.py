@@ -62,14 +62,7 @@ class Binned:
 
 def bin_z(z: Floats, intervals: Intervals | None, signed: bool, mean: float = 0.0, sd: float = 1.0) -> Binned:
     """Standardise z by a null, and bin it. No cut passes through the interval of a coarse value."""
-    cuts = np.arange(
-        _WIDTH / 2 - _REACH
-        if signed
-        # In null sds: narrow beside the noise of one test, and out to where every z is beyond doubt.
-        else _WIDTH,
-        _REACH,
-        _WIDTH,
-    )
+    cuts = np.arange(_WIDTH / 2 - _REACH if signed else _WIDTH, _REACH, _WIDTH)
     if intervals:
         z = intervals.typical(z)
         low, high = (np.sort(bound - mean) / sd for bound in (intervals.low, intervals.high))

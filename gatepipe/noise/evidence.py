@@ -26,7 +26,7 @@ def evidence_of_sharing(pieces: Pieces, pooled: Pooled, parameters: Parameters) 
     start, _ = _fit(alone, weights, np.append(mostly_first(typed.shape[1], 0.5, 0.2), 0.3), _STEPS)
     _, independent = _fit(alone, weights, start, 2 * _STEPS)
 
-    noisy = [_inactive(counts, bins, noise) for noise in shared_types(bins.signed)]
+    noisy = [_inactive(counts, bins, noise) for noise in shared_types(bins.signed, several_factors=False)]
     start = 0.8 * start + 0.2 / len(start)
     with_noise = np.append(0.7 * start, np.full(len(noisy), 0.3 / len(noisy)))
     _, shared = _fit(np.column_stack([alone, *noisy]), weights, with_noise, 2 * _STEPS)
@@ -44,7 +44,7 @@ def _fit(logs: Floats, weights: Floats, start: Floats, steps: int) -> tuple[Floa
 def _inactive(counts: Floats, bins: Bins, noise: NoiseType) -> Floats:
     logs = counts @ np.log(state_chances(noise, bins, (0.0,))[:, 0]).T.astype(np.float32)
     top = logs.max(axis=1)
-    return top + np.log(np.exp(np.maximum(logs - top[:, None], _LEAST_LOG)) @ noise.states[1])
+    return top + np.log(np.exp(np.maximum(logs - top[:, None], _LEAST_LOG)) @ noise.states[2])
 
 
 def _active(counts: Floats, bins: Bins, fitted: Parameters) -> Floats:

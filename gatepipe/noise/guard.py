@@ -69,7 +69,7 @@ class _Reading:
 
 
 def _read(model: TypedModel, pooled: Pooled, pieces: Pieces) -> _Reading:
-    # The stronger the sharing, the more of it one factor leaves over, to pass for signal.
+    # The stronger the sharing, the more of it a few factors leave over, to pass for signal.
     trust, binned = 1 - model.shared**2, pieces.binned
     members, groups = model.null_log_odds(pieces)
     by_bin, prior = pooled.null_log_odds()[binned.codes], special.logit(model.class_weights[0])

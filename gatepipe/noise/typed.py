@@ -155,7 +155,7 @@ class TypedModel:
     @cached_property
     def _chances(self) -> Floats:
         """Of each state, in the column of its type."""
-        chances = [noise.states[1] for noise in self.noises]
+        chances = [noise.states[2] for noise in self.noises]
         columns = np.repeat(np.eye(len(chances)), [len(each) for each in chances], axis=0)
         return (columns * np.concatenate(chances)[:, None]).astype(np.float32)
 

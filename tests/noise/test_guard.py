@@ -71,6 +71,13 @@ def test_shared_noise_breaks_the_papers_scores_and_not_the_guarded_ones(departur
     assert np.mean(gain) > 0
 
 
+def test_several_tight_blocks_in_a_group_keep_the_fdr_without_signs():
+    shares = []
+    for data in (drawn("linkage", 0.95, seed, groups=250) for seed in range(16)):
+        shares.append(false_share(gp.gate1(gp.guard(scores_of(data, signed=False))).rejected, data.real))
+    assert np.mean(shares) < 0.055
+
+
 def test_rare_effects_in_linkage_are_found_although_the_papers_fit_is_of_noise():
     shares, found = [], np.zeros(2)
     for rng in map(np.random.default_rng, range(5)):

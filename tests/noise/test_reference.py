@@ -26,8 +26,8 @@ def test_real_genotypes_against_a_random_trait_give_no_more_discoveries_than_bh(
 @pytest.mark.parametrize(
     ("case", "columns", "model", "fewest", "highest_share", "expected"),
     [
-        ("mirrored_pairs", {}, {}, 85, 0.08, {"fallback"}),
-        ("mirrored_pairs", {}, {"null_model": "empirical"}, 85, 0.08, {"fallback"}),
+        ("mirrored_pairs", {}, {}, 85, 0.08, set()),
+        ("mirrored_pairs", {}, {"null_model": "empirical"}, 85, 0.08, set()),
         ("identical_tests", {"p": "p"}, {}, 85, 0.08, set()),
         ("lone_hit", {}, {}, 120, 0.08, {"lone_hits"}),
         ("lone_hit", {}, {"pi2": "by_group"}, 120, 0.08, set()),

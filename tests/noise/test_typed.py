@@ -23,7 +23,7 @@ def test_under_every_type_of_noise_a_null_z_is_standard_normal(signed):
     bins = bin_z(np.zeros(1), None, signed).bins
     central = np.abs(bins.centres) < 3.5
     for noise in shared_types(signed):
-        margin = noise.states[1] @ state_chances(noise, bins, (0.0,))[:, 0]
+        margin = noise.states[2] @ state_chances(noise, bins, (0.0,))[:, 0]
         np.testing.assert_allclose(margin[central], bins.chances(0.0, 1.0)[central], rtol=0.1, err_msg=noise)
 
 
@@ -47,7 +47,7 @@ def test_the_scores_are_those_of_enumeration(alternative):
             [chances[:, 0], *((effects * (sign * model.sizes > 0)) @ chances[:, 1:] for sign in (1, -1))],
             axis=1,
         )
-        likelihood += noise.states[1] @ by_state[:, states, binned.codes].prod(axis=2)
+        likelihood += noise.states[2] @ by_state[:, states, binned.codes].prod(axis=2)
     posterior = prior * likelihood / (prior @ likelihood)
     null = states == 0 if alternative == "two-sided" else states <= 0
 
