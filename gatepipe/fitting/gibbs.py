@@ -23,7 +23,7 @@ from gatepipe.model.spec import Model
 
 # Compiled code cannot be interrupted, so it returns after about this many hypothesis-sweeps.
 _WORK_PER_CALL = 20_000_000
-_MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 200
+_MOST_SWEEPS_PER_CALL, _MOST_JUMPS_PER_CALL = 10_000, 1000
 # EM has to come only near enough to the mode for burn-in to do the rest.
 _EM_ITERATIONS = 100
 # A chain on very large data that needs more sweeps than this has ridges to follow, and jumps further.
