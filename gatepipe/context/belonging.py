@@ -35,8 +35,8 @@ def check_residuals(
         return ""
     if _repeats_differ(z[rows], noise.unit[rows, 0], noise.unit[rows, -1]):
         return (
-            f"rows with the very same residuals have different z. {_SAME_ROWS} If the tests are several "
-            "contrasts, name those (--across)."
+            "rows with the very same residuals have different z. If the tests are several contrasts, analyse "
+            f"them in two ways (--across), or one at a time. {_SAME_ROWS}"
         )
     rows = rows[some_of(len(rows), _MOST_ROWS)]
     z = z.clip(-5, 5)
@@ -49,13 +49,16 @@ def check_residuals(
             "The residuals predict z, so they still hold the effects that were tested. Give the "
             "measurements less the fitted values of the whole model, and not the measurements."
         )
-    if _twins_differ(z[rows].clip(-2.5, 2.5), axes, rng):
+    if _twins_differ(z[rows].clip(-2.5, 2.5), axes, noise.factors, rng):
         raise InputError(
             "The residuals do not belong to these tests: rows with nearly the same residuals have unrelated "
             f"z. {_SAME_ROWS}"
         )
     if _factors_left_no_trace(along / max(z[rows].std(), 1e-9), lengths**2, len(rows)):
-        return f"they share strong factors, of which the z show no trace. {_SAME_ROWS}"
+        return (
+            f"they share strong factors, of which the z show no trace. {_SAME_ROWS} If the design is "
+            "balanced on batches or subjects, adjust for those (--adjust)."
+        )
     if _alike_only_in_z(z, layout, noise, rng) and shares_noise():
         return f"members of a group share noise in their z, but not in their residuals. {_SAME_ROWS}"
     return ""
@@ -68,13 +71,16 @@ def _repeats_differ(z: Floats, first: NDArray[np.float32], last: NDArray[np.floa
     return bool(repeated.mean() > 0.25 and np.median(np.abs(np.diff(z[order]))[repeated]) > 0.3)
 
 
-def _twins_differ(z: Floats, whitened: Floats, rng: np.random.Generator) -> bool:
-    """Pairs of rows are matched on most directions of the residuals. z should agree as the others do."""
+def _twins_differ(z: Floats, whitened: Floats, factors: int, rng: np.random.Generator) -> bool:
+    """Pairs of rows are matched on most axes of the residuals. z should agree as the others do.
+
+    Those follow the factors. A design can be balanced on a factor, and then z shows none of it.
+    """
     rank = whitened.shape[1]
     if rank < 3 * _HELD_OUT:
         return False
-    mixed = unit_rows(whitened @ np.linalg.qr(rng.standard_normal((rank, rank)))[0]).astype(np.float32)
-    held, shown = mixed[:, :_HELD_OUT] * np.sqrt(rank), unit_rows(mixed[:, _HELD_OUT:])
+    unit, apart = unit_rows(whitened).astype(np.float32), factors + np.arange(_HELD_OUT)
+    held, shown = unit[:, apart] * np.sqrt(rank), unit_rows(np.delete(unit, apart, axis=1))
     seeking = rng.permutation(len(z))[:_MOST_SEEKING]
     r = shown[seeking] @ shown.T
     places = np.arange(len(seeking))

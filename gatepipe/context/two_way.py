@@ -34,7 +34,7 @@ from gatepipe.model.scores import Scores, score
 _FEWEST_IN_COLUMN = 50
 # Without residuals each z is taken to be normal, which is a t on this many degrees of freedom.
 _NORMAL = 1e4
-# The two analyses are compared at the usual level, and the choice then holds at all.
+# The list is compared with BH's at the usual level, and the choice then holds at all.
 _USUAL_LEVEL = 0.05
 # Chance makes one row in a thousand loud. Effects too weak for a loud cell add a few in a hundred.
 _LOUD_ROW, _LOUD_CELL, _MOST_UNEXPLAINED = 0.001, 2.5, 0.05
@@ -51,20 +51,19 @@ class _OneWay(Exception):
 
 
 def apply_two_way(scores: Scores, known: Known, shares_noise: SharesNoise, seed: int) -> Outcome:
-    """With no `scores`, the outcome's notice says why the one-way analysis is needed."""
+    """With neither `scores` nor `doubt`, the outcome's notice says why the one-way analysis is needed."""
     rng, z = np.random.default_rng(seed), tested_z(scores)
     try:
         tested, context = _context(z, scores, known, shares_noise, rng)
-        covariates, notices = fair_covariates(known, scores, z)
-        outcome = weigh(tested, scores, context, covariates, rng)
-        if outcome.scores is None:
-            raise _OneWay(outcome.doubt)
-        by_bh = bh_rejects(tail_areas(z, scores.alternative), _USUAL_LEVEL).sum()
-        if np.sum(outcome.scores.test_levels <= _USUAL_LEVEL) < by_bh - np.sqrt(by_bh):
-            raise _OneWay(f"a level's effects cannot be told from a null that is too wide. {_APART}")
     except _OneWay as reason:
         message = f"The levels played no part in GATE 1's list, because {reason}"
         return Outcome(notices=(Notice("one_way_analysis", message),))
+    covariates, notices = fair_covariates(known, scores, z)
+    outcome = weigh(tested, scores, context, covariates, rng)
+    by_bh = bh_rejects(tail_areas(z, scores.alternative), _USUAL_LEVEL).sum()
+    # Doubt about the null is no reason to go one way, which would not see it and take the noise for effects.
+    if outcome.scores and np.sum(outcome.scores.test_levels <= _USUAL_LEVEL) < by_bh - np.sqrt(by_bh):
+        outcome = Outcome(doubt=f"a level's effects cannot be told from a null that is too wide. {_APART}")
     facts = outcome.facts | {"notes": list(context.notes)}
     return replace(outcome, notices=(*notices, *context.notices), facts=facts)
 

@@ -35,7 +35,7 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
     outcome = Outcome()
     if known.across is not None:
         outcome = apply_two_way(fit.scores, known, lambda s: not ignored and _rows_share_noise(s), fit.seed)
-    if outcome.scores is None:
+    if outcome.scores is None and not outcome.doubt:
         one_way = apply_context(fit.scores, known, lambda: shared, fit.seed)
         outcome = replace(one_way, notices=(*outcome.notices, *one_way.notices))
     if outcome.scores is None and not outcome.doubt:

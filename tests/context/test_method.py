@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 
 import gatepipe as gp
-from tests.context.designs import apply, found, two_arms, with_depth
+from tests.context.designs import apply, found, t_tests, two_arms, with_depth
 
 
 def codes(outcome):
@@ -222,6 +222,13 @@ def test_residuals_of_other_rows_are_refused_or_left_out():
         apply(shuffled(rho=0.8))
     assert "not in their residuals" in apply(shuffled(rho=0.35), shared=True).notices[0].message
     assert "no trace" in apply(shuffled(count=5000, size=1, rho=0, factors=8)).notices[0].message
+
+
+def test_a_design_that_is_balanced_on_a_large_factor_does_not_disown_its_residuals():
+    rng = np.random.default_rng(0)
+    batch = np.resize([-1, 1], 20)
+    z, residuals = t_tests(rng.normal(size=(2400, 20)) + np.outer(3 * (rng.random(2400) < 0.3), batch))
+    assert not apply(replace(two_arms(0), z=z, residuals=residuals)).notices
 
 
 def test_weak_effects_that_pass_for_shared_noise_do_not_disown_the_residuals():

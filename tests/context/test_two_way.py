@@ -115,19 +115,34 @@ def test_several_tests_in_a_cell_are_matched_by_id_or_by_input_order_and_never_b
     assert by_id.tolist() == [0, 0, 1, 1] and sure
 
 
-def test_contrasts_with_a_common_control_use_their_residuals():
-    rng, rows = np.random.default_rng(1), 3000
-    groups = np.arange(rows) // 6
-    values = 0.6 * rng.normal(size=(rows // 6, 18))[groups] + 0.8 * rng.normal(size=(rows, 18))
-    effects = (rng.random(rows // 6) < 0.25)[groups] * 1.5
-    control, low, high = np.split(values, 3, axis=1)
+def two_contrasts(values, effects, groups):
+    """The cells and analysis of two arms against one control, each a third of the samples."""
+    rows, (control, low, high) = len(values), np.split(values, 3, axis=1)
     z = [t_tests(np.hstack([control, arm + effects[:, None]]))[0] for arm in (low, high)]
     residuals = np.hstack([arm - arm.mean(axis=1, keepdims=True) for arm in (control, low, high)])
     cells = pd.DataFrame({"group": np.tile(groups, 2), "across": np.repeat(["low", "high"], rows)})
     cells = cells.assign(z=np.concatenate(z), real=np.tile(effects > 0, 2))
+    return cells, analysed(cells, ids=np.tile(np.arange(rows), 2), residuals=np.vstack([residuals] * 2))
 
-    result = analysed(cells, ids=np.tile(np.arange(rows), 2), residuals=np.vstack([residuals] * 2))
+
+def test_contrasts_with_a_common_control_use_their_residuals():
+    rng, rows = np.random.default_rng(1), 3000
+    groups = np.arange(rows) // 6
+    values = 0.6 * rng.normal(size=(rows // 6, 18))[groups] + 0.8 * rng.normal(size=(rows, 18))
+
+    cells, result = two_contrasts(values, (rng.random(rows // 6) < 0.25)[groups] * 1.5, groups)
 
     (true, false), by_bh = counts(result, cells), counts(result, cells, "bh")[0]
     assert "3,000 rows by 2 levels" in result.dependence_note
     assert true > 2 * by_bh and false < 0.08 * (true + false)
+
+
+def test_a_factor_that_moves_one_level_gives_bh_and_no_one_way_analysis():
+    rng, groups = np.random.default_rng(1), np.arange(3000) // 6
+    factor = rng.normal(size=(3, 8))
+    factor = (factor - factor.mean(axis=1, keepdims=True) + [[0], [0], [1]]).ravel()
+    values = rng.normal(size=(3000, 24)) + np.outer(1.5 * (groups % 3 == 0), factor)
+
+    _, result = two_contrasts(values, (groups % 10 == 1) * 1.5, groups)
+
+    assert codes(result) == {"fallback"} and result.hypotheses["gate1"].equals(result.hypotheses["bh"])
