@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from gatepipe.context.cells import Hearing, cell_regressors, row_p_values
 from gatepipe.context.count import Shift
+from gatepipe.context.crowds import crowded_share
 from gatepipe.context.groups import simes
 from gatepipe.context.method import Outcome, fair_covariates, tested_z, weigh
 from gatepipe.context.one_way import Context, one_way_context
@@ -36,6 +37,7 @@ _FEWEST_IN_COLUMN = 50
 _NORMAL = 1e4
 # The list is compared with BH's at the usual level, and the choice then holds at all.
 _USUAL_LEVEL = 0.05
+_MOST_CROWDED = 2 * _USUAL_LEVEL  # as for any share of a list that is probably false
 # Chance makes one row in a thousand loud. Effects too weak for a loud cell add a few in a hundred.
 _LOUD_ROW, _LOUD_CELL, _MOST_UNEXPLAINED = 0.001, 2.5, 0.05
 _ROWS_COMPARED = 2000  # enough to show the residuals' rank
@@ -50,30 +52,57 @@ class _OneWay(Exception):
     """The reason why the table cannot be used as one."""
 
 
+class _Table(NamedTuple):
+    """Each test's line and level. The lines are the panels' rows if the table is `tall`, else its columns."""
+
+    lines: Ints
+    levels: Ints
+    tall: bool
+    panels: list[Panel]
+
+
 def apply_two_way(scores: Scores, known: Known, shares_noise: SharesNoise, seed: int) -> Outcome:
     """With neither `scores` nor `doubt`, the outcome's notice says why the one-way analysis is needed."""
     rng, z = np.random.default_rng(seed), tested_z(scores)
     try:
-        tested, context = _context(z, scores, known, shares_noise, rng)
+        table = _as_table(z, scores, known, shares_noise)
+        tested, context = _context(z, scores, known, table, shares_noise, rng)
     except _OneWay as reason:
         message = f"The levels played no part in GATE 1's list, because {reason}"
         return Outcome(notices=(Notice("one_way_analysis", message),))
     covariates, notices = fair_covariates(known, scores, z)
     outcome = weigh(tested, scores, context, covariates, rng)
-    by_bh = bh_rejects(tail_areas(z, scores.alternative), _USUAL_LEVEL).sum()
     # Doubt about the null is no reason to go one way, which would not see it and take the noise for effects.
-    if outcome.scores and np.sum(outcome.scores.test_levels <= _USUAL_LEVEL) < by_bh - np.sqrt(by_bh):
-        outcome = Outcome(doubt=f"a level's effects cannot be told from a null that is too wide. {_APART}")
+    if outcome.scores and (doubt := _doubt(z, outcome.scores, table.panels)):
+        outcome = Outcome(doubt=doubt)
     facts = outcome.facts | {"notes": list(context.notes)}
     return replace(outcome, notices=(*notices, *context.notices), facts=facts)
 
 
+def _doubt(z: Floats, scores: Scores, panels: list[Panel]) -> str:
+    listed = scores.test_levels <= _USUAL_LEVEL
+    by_bh = bh_rejects(tail_areas(z, scores.alternative), _USUAL_LEVEL)
+    if listed.sum() < by_bh.sum() - np.sqrt(by_bh.sum()):
+        return f"a level's effects cannot be told from a null that is too wide. {_APART}"
+    # Without signs, rows that differ fold onto each other.
+    if scores.parameters.signed and (crowded := crowded_share(panels, listed, ~by_bh)) > _MOST_CROWDED:
+        return (
+            f"{crowded:.0%} of its list lies in rows that are more alike than independent tests can be, and "
+            "may be one piece of noise. Remove what the rows share, such as a batch, or rows that are copies."
+        )
+    return ""
+
+
 def _context(
-    z: Floats, scores: Scores, known: Known, shares_noise: SharesNoise, rng: np.random.Generator
+    z: Floats,
+    scores: Scores,
+    known: Known,
+    table: _Table,
+    shares_noise: SharesNoise,
+    rng: np.random.Generator,
 ) -> tuple[Floats, Context]:
     """The z to test, which allow for each column's own null, and their context."""
     data, signed = scores.data, scores.parameters.signed
-    table = _as_table(z, scores, known, shares_noise)
     measured = None if known.residuals is None else _within_levels(z, scores, known.residuals, table, rng)
     degrees = None if known.residuals is None else _shared_degrees(known.residuals, data.rows, table.lines)
 
@@ -107,15 +136,6 @@ def _context(
     return tested, replace(
         measured, regressors=[of_cells, *measured.regressors], group_p=group_p, notes=notes
     )
-
-
-class _Table(NamedTuple):
-    """Each test's line and level. The lines are the panels' rows if the table is `tall`, else its columns."""
-
-    lines: Ints
-    levels: Ints
-    tall: bool
-    panels: list[Panel]
 
 
 def _as_table(z: Floats, scores: Scores, known: Known, shares_noise: SharesNoise) -> _Table:

@@ -146,3 +146,17 @@ def test_a_factor_that_moves_one_level_gives_bh_and_no_one_way_analysis():
     _, result = two_contrasts(values, (groups % 10 == 1) * 1.5, groups)
 
     assert codes(result) == {"fallback"} and result.hypotheses["gate1"].equals(result.hypotheses["bh"])
+
+
+@pytest.mark.parametrize("missing", [0, 0.2])
+@pytest.mark.parametrize(("own_noise", "method"), [(0.3, "fallback"), (1, "context")])
+def test_rows_that_one_factor_moves_together_are_not_taken_for_effects(own_noise, method, missing):
+    rng = np.random.default_rng(1)
+    z = rng.normal(size=(3000, 4))
+    z[:300] = own_noise * z[:300] + [2.6, 2, -0.5, 1.5]
+    z[-100:] += 4
+
+    result = analysed(as_cells(z, np.zeros(z.shape, bool)).sample(frac=1 - missing, random_state=1))
+
+    assert result.summary()["method"] == method
+    assert ("more alike than independent" in str(result.warnings)) == (method == "fallback")
