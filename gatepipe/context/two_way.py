@@ -40,16 +40,27 @@ _USUAL_LEVEL = 0.05
 _MOST_CROWDED = 2 * _USUAL_LEVEL  # as for any share of a list that is probably false
 # Chance makes one row in a thousand loud. Effects too weak for a loud cell add a few in a hundred.
 _LOUD_ROW, _LOUD_CELL, _MOST_UNEXPLAINED = 0.001, 2.5, 0.05
+# The one-way analysis has one null for all levels. To be off by this sends a fifth more of a level's nulls
+# past |z| = 3, at the least.
+_FARTHEST_NULL = 0.2
 _ROWS_COMPARED = 2000  # enough to show the residuals' rank
 _APART = "To use what each level says on its own, analyse them one at a time (--where)."
 _UNEVEN = f"some rows share more noise between levels than others, or are quieter than the null. {_APART}"
 _UNSIGNED = "the levels share noise, which cannot be measured without signs. Name a sign column (--sign)."
+_MISPLACED = (
+    "the levels share noise that cannot be measured, and the null of one is shifted or wide. "
+    f"{_APART} Or give the measurements behind the tests (--measurements)."
+)
 
 SharesNoise = Callable[[Scores], bool]
 
 
 class _OneWay(Exception):
     """The reason why the table cannot be used as one."""
+
+
+class _Doubt(Exception):
+    """The reason why no model can be trusted, and the remedy."""
 
 
 class _Table(NamedTuple):
@@ -70,6 +81,8 @@ def apply_two_way(scores: Scores, known: Known, shares_noise: SharesNoise, seed:
     except _OneWay as reason:
         message = f"The levels played no part in GATE 1's list, because {reason}"
         return Outcome(notices=(Notice("one_way_analysis", message),))
+    except _Doubt as reason:
+        return Outcome(doubt=str(reason), facts={"notes": ["The levels share noise."]})
     covariates, notices = fair_covariates(known, scores, z)
     outcome = weigh(tested, scores, context, covariates, rng)
     # Doubt about the null is no reason to go one way, which would not see it and take the noise for effects.
@@ -109,9 +122,10 @@ def _context(
     tested, row_p, regressors = z.copy(), tail_areas(z, scores.alternative), []
     correlations: list[float] = []
     for given in tqdm(table.panels, "Reading the table", unit="panel", delay=2, leave=False, disable=None):
-        panel = to_test = given
+        panel, to_test, farthest = given, given, 0.0
         if measured is None:
             centres, widths = column_nulls(given, signed)
+            farthest = np.hypot(centres, np.maximum(widths - 1, 0)).max()
             # A narrow null is widened in the context alone, where it would distort the correlations.
             panel, to_test = given.rescaled(centres, widths), given.rescaled(centres, np.maximum(widths, 1))
             tested[given.places[given.present]] = to_test.z[given.present]
@@ -119,6 +133,8 @@ def _context(
         r = noise_between_columns(sample) if signed else np.eye(panel.z.shape[1])
         # Contrasts of one linear model share the same noise in every row, so they need no check.
         if not (degrees and signed) and len(sample.z) and _is_uneven(sample, r, scores, shares_noise):
+            if farthest > _FARTHEST_NULL:
+                raise _Doubt(_MISPLACED)
             raise _OneWay(_UNEVEN if signed else _UNSIGNED)
         regressors.append(cell_regressors(Hearing(panel, r, degrees or _NORMAL, signed), rng))
         correlations.extend(r[np.triu_indices(len(r), 1)])

@@ -160,3 +160,12 @@ def test_rows_that_one_factor_moves_together_are_not_taken_for_effects(own_noise
 
     assert result.summary()["method"] == method
     assert ("more alike than independent" in str(result.warnings)) == (method == "fallback")
+
+
+def test_a_level_with_a_shifted_null_is_not_handed_to_the_one_way_analysis():
+    rng = np.random.default_rng(1)
+    sharing = rng.choice([0, 0.9], (1000, 1))
+    z = np.sqrt(sharing) * rng.normal(size=(1000, 1)) + np.sqrt(1 - sharing) * rng.normal(size=(1000, 8))
+    z[:, :2] += [0.8, -0.8]
+    result = analysed(as_cells(z, np.zeros(z.shape, bool)))
+    assert result.summary()["method"] == "fallback" and "null of one is shifted" in str(result.warnings)
