@@ -91,6 +91,13 @@ def leaning_on_null(scores: Scores, detection: Detection, null: NullCheck) -> fl
     return 0.0
 
 
+def weak_share(scores: Scores, detection: Detection) -> float:
+    """The share of GATE 1's list, at the usual level, that the weakest effects could explain."""
+    weak = detection.for_all(detection.pooled.weakest()[detection.binned.codes], piled=0.0)
+    listed = scores.test_levels <= _LEVELS[0]
+    return float(weak[listed].mean()) if listed.any() else 0.0
+
+
 def _added_by_peak(detection: Detection) -> Floats:
     """In each bin, the further share of z that would be null if the central peak were the null."""
     (shift, width), binned, fitted = detection.peak, detection.binned, detection.pooled.chances

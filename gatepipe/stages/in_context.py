@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gatepipe.checks.misfit import check_dependence, check_empirical_null, check_fit
-from gatepipe.checks.null import check_null, leaning_on_null
+from gatepipe.checks.null import check_null, leaning_on_null, weak_share
 from gatepipe.context.method import Outcome, apply_context
 from gatepipe.context.two_way import apply_two_way
 from gatepipe.fitting.fit import Fit
@@ -23,6 +23,8 @@ from gatepipe.stages.fallback import fall_back
 # Effects that agree within a row look a little like shared noise. In simulated tables they give up to this
 # much evidence for each of BH's discoveries, and in all. Sharing that gave no more kept the FDR.
 _FROM_EACH_EFFECT, _FROM_ALL_EFFECTS = 0.05, 15.0
+# Weak effects are what a context is for, so its list may hold more of them than one from z alone.
+_MOSTLY = 0.5
 
 
 @one_thread()
@@ -42,6 +44,9 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
         alone = from_z_alone()
         return replace(alone, notices=(*outcome.notices, *alone.notices))
 
+    if known.residuals is None and null.wrong and outcome.scores and not ignored:
+        outcome = _unless_mostly_weak(outcome, weak_share(outcome.scores, detection))
+
     found = Dependence(guarded=True, strength=detection.strength)
     notices = [*outcome.notices, *check_empirical_null(fit)]
     if known.residuals is None:
@@ -58,6 +63,18 @@ def adjust_in_context(fit: Fit, em_fit: Fit, known: Known, from_z_alone: Callabl
     notices.insert(0, Notice("fallback", f"{opening}: {outcome.doubt}"))
     scores, em_scores = fall_back(fit.scores), fall_back(em_fit.scores)
     return Adjusted("fallback", scores, em_scores, found, tuple(notices), facts=facts)
+
+
+def _unless_mostly_weak(outcome: Outcome, share: float) -> Outcome:
+    """A context can single out the rows that a factor moves, and so lift a wrong null's whole shoulder."""
+    if share <= _MOSTLY:
+        return outcome
+    doubt = (
+        f"the centre of the data does not fit the null, and {share:.0%} of its list could as well be noise "
+        "as weak effects. Give the measurements behind the tests (--measurements), or mark known nulls "
+        "(--control)."
+    )
+    return Outcome(doubt=doubt, notices=outcome.notices, facts={"notes": outcome.facts["notes"]})
 
 
 def _rows_share_noise(scores: Scores) -> bool:

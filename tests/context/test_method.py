@@ -248,3 +248,15 @@ def test_contrasts_that_share_residuals_are_not_taken_for_copies():
     first, second = two_arms(0), two_arms(1)
     both = replace(first, z=np.append(first.z, second.z), groups=np.tile(first.groups, 2))
     assert "across" in apply(replace(both, residuals=np.tile(first.residuals, (2, 1)))).notices[0].message
+
+
+def test_a_covariate_that_singles_out_a_factors_rows_does_not_make_them_discoveries():
+    rng = np.random.default_rng(0)
+    loaded = np.arange(5000) < 1000
+    z = np.where(loaded, rng.normal(1.6, 0.8, 5000), rng.normal(0, 1.2, 5000))
+    z[-50:] += 4
+    with pytest.warns(UserWarning):
+        result = gp.analyze(z, None, covariates=rng.normal(2.0 * loaded), method=gp.EM())
+
+    assert "could as well be noise" in result.warnings[0].message
+    assert result.hypotheses["gate1"].equals(result.hypotheses["bh"])
