@@ -58,7 +58,12 @@ def shared_types(signed: bool, *, several_factors: bool = True) -> tuple[NoiseTy
     """Batches and neighbours share one sign. Alleles in linkage and competing transcripts take either."""
     kinds = [(loadings, 1) for loadings in _LOADINGS] + several_factors * _BLOCKS
     signs = (False, True) if signed else (True,)
-    return tuple(NoiseType(*kind, mixed) for mixed in signs for kind in kinds if mixed or kind[1] < 3)
+    return tuple(
+        NoiseType(loadings, factors, mixed)
+        for mixed in signs
+        for loadings, factors in kinds
+        if mixed or factors < 3
+    )
 
 
 @lru_cache(maxsize=128)
