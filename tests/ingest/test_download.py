@@ -190,6 +190,9 @@ def test_no_failure_tells_a_secret(answers, cause, server, tmp_path, caplog):
         ("https://host/a.csv;jsessionid=1A", "https://host/a.csv;jsessionid=HIDDEN"),
         ("https://host/a.csv?dl=1#key", "https://host/a.csv?dl=HIDDEN"),
         ("https://host:8443/tool@v1/a.csv", "https://host:8443/tool@v1/a.csv"),
+        ("https://host/s/k7PqR2xYw9LmZ4a/a.csv", "https://host/s/HIDDEN/a.csv"),
+        ("https://host/bot12:AAk7PqR2xYw9LmZ4a-b_c/d/a.csv", "https://host/HIDDEN/d/a.csv"),
+        (f"https://host/{'0b9e84d5' * 5}/GSE123456_Supplement/a.csv",) * 2,
         ("data/me:x@y?.csv", "data/me:x@y?.csv"),
     ],
 )
