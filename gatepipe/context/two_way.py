@@ -48,7 +48,7 @@ _APART = "To use what each level says on its own, analyse them one at a time (--
 _UNEVEN = f"some rows share more noise between levels than others, or are quieter than the null. {_APART}"
 _UNSIGNED = "the levels share noise, which cannot be measured without signs. Name a sign column (--sign)."
 _MISPLACED = (
-    "the levels share noise that cannot be measured, and the null of one is shifted or wide. "
+    "the levels share noise that cannot be measured, and the null of one looks shifted or wide. "
     f"{_APART} Or give the measurements behind the tests (--measurements)."
 )
 

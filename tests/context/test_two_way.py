@@ -168,4 +168,4 @@ def test_a_level_with_a_shifted_null_is_not_handed_to_the_one_way_analysis():
     z = np.sqrt(sharing) * rng.normal(size=(1000, 1)) + np.sqrt(1 - sharing) * rng.normal(size=(1000, 8))
     z[:, :2] += [0.8, -0.8]
     result = analysed(as_cells(z, np.zeros(z.shape, bool)))
-    assert result.summary()["method"] == "fallback" and "null of one is shifted" in str(result.warnings)
+    assert result.summary()["method"] == "fallback" and "null of one looks shifted" in str(result.warnings)
