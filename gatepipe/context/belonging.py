@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gatepipe.context.prior import some_of
 from gatepipe.context.residuals import Noise, unit_rows
+from gatepipe.model.centre import central_normal
 from gatepipe.model.data import Floats, Layout
 from gatepipe.model.messages import InputError
 
@@ -22,6 +23,8 @@ _MOST_ROWS, _MOST_SEEKING, _HELD_OUT = 10_000, 1000, 3
 _CLEAR = 6.0
 # Among z this modest, weak effects give a group's members a correlation of a few hundredths.
 _MODEST, _ALIKE, _FEWEST_PAIRS = 1.5, 0.12, 500
+# Half of all pairs of independent z with one mean lie this close, and fewer if their means differ.
+_CLOSE, _CLOSE_BY_CHANCE = 0.954, 0.5
 # The right residuals pass this likelihood ratio in at most one dataset of this many.
 _ODDS_AGAINST = 1e4
 
@@ -110,6 +113,11 @@ def _alike_only_in_z(z: Floats, layout: Layout, noise: Noise, rng: np.random.Gen
     modest = kept & (np.abs(z[first]) < _MODEST) & (np.abs(z[second]) < _MODEST)
     one, other = (z[rows[modest]] - np.median(z) for rows in (first, second))
     if modest.sum() < _FEWEST_PAIRS or one @ other <= _ALIKE * one @ one:
+        return False
+    # Effects that agree make members alike too, but only shared noise brings them closer than its own sd.
+    central = kept & (np.abs(z[first] + z[second]) < 2 * _MODEST)
+    close = np.abs(z[first] - z[second])[central] < _CLOSE * min(central_normal(z, True)[1], 1)
+    if close.mean() < _CLOSE_BY_CHANCE + 2 * close.std() / np.sqrt(len(close)):
         return False
     fellows, strangers = (
         np.einsum("ij,ij->i", noise.unit[first[kept]], noise.unit[others])

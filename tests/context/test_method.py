@@ -235,6 +235,18 @@ def test_weak_effects_that_pass_for_shared_noise_do_not_disown_the_residuals():
     assert not apply(two_arms(0, count=1000, rho=0, effect=2), shared=True).notices
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_effects_that_agree_in_groups_do_not_disown_the_residuals():
+    given, rng = two_arms(0, count=800, rho=0, active=0), np.random.default_rng(0)
+    effects = (rng.random(800) < 0.4) * rng.uniform(1.5, 2.5, 800) * rng.choice([-1, 1], 800)
+
+    result = gp.analyze(
+        given.z + effects[given.groups], given.groups, residuals=given.residuals, method=gp.EM()
+    )
+
+    assert result.summary()["method"] == "context"
+
+
 def test_measurements_are_refused_as_residuals():
     given = two_arms(0)
     spread = given.residuals.std(axis=1, keepdims=True)
