@@ -12,7 +12,7 @@ def results_by_folder():
     found = {folder_of(): [INDEX, AYP_COMPARISON]}
     for name in GATEPIPE_FOLDERS:
         files = (
-            STUDY_FILES if name == STUDY else [*ANALYSIS_FILES, *CALIBRATION_FILES, "{name}/" + ACROSS_FILE]
+            STUDY_FILES if name == STUDY else [*ANALYSIS_FILES, *CALIBRATION_FILES, f"{{name}}/{ACROSS_FILE}"]
         )
         found[folder_of(name)] = expand(files, name=name)
     return {folder: list(map(folder_of, files)) for folder, files in found.items()}

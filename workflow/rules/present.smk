@@ -30,7 +30,7 @@ rule:
         hypotheses=reported(in_outdir("{name}/hypotheses.tsv"), "hypotheses", subcategory="Results"),
         groups=reported(in_outdir("{name}/groups.tsv"), "groups", subcategory="Results"),
         summary=reported(in_outdir("{name}/summary.json"), "summary", subcategory="Results"),
-        findings=in_outdir("{name}/" + FINDINGS),
+        findings=in_outdir(f"{{name}}/{FINDINGS}"),
     log:
         in_outdir("{name}/logs/tables.log"),
     priority: 1
@@ -53,7 +53,7 @@ rule across_table:
         **ONE_RESULT,
         summary=SUMMARY,
     output:
-        across=reported(in_outdir("{name}/" + ACROSS_FILE), "across", subcategory="Results"),
+        across=reported(in_outdir(f"{{name}}/{ACROSS_FILE}"), "across", subcategory="Results"),
     log:
         in_outdir("{name}/logs/across_table.log"),
     group:
