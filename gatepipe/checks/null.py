@@ -83,19 +83,20 @@ def leaning_on_null(scores: Scores, detection: Detection, null: NullCheck) -> fl
     if null.wrong or detection.strength == 1:
         readings.append((_added_by_peak(detection), _IF_UNCONFIRMED))
     for by_bin, multiple in readings:
-        suspect = detection.for_all(by_bin[detection.binned.codes], piled=0.0)
         for level in _LEVELS:
-            listed = suspect[scores.test_levels <= level]
-            if len(listed) and listed.mean() > multiple * level:
-                return float(listed.mean())
+            if (share := _mean_in_list(by_bin, scores, detection, level)) > multiple * level:
+                return share
     return 0.0
 
 
 def weak_share(scores: Scores, detection: Detection) -> float:
     """The share of GATE 1's list, at the usual level, that the weakest effects could explain."""
-    weak = detection.for_all(detection.pooled.weakest()[detection.binned.codes], piled=0.0)
-    listed = scores.test_levels <= _LEVELS[0]
-    return float(weak[listed].mean()) if listed.any() else 0.0
+    return _mean_in_list(detection.pooled.weakest(), scores, detection, _LEVELS[0])
+
+
+def _mean_in_list(by_bin: Floats, scores: Scores, detection: Detection, level: float) -> float:
+    listed = detection.for_all(by_bin[detection.binned.codes], piled=0.0)[scores.test_levels <= level]
+    return float(listed.mean()) if len(listed) else 0.0
 
 
 def _added_by_peak(detection: Detection) -> Floats:

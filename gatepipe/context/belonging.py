@@ -77,7 +77,7 @@ def _repeats_differ(z: Floats, first: NDArray[np.float32], last: NDArray[np.floa
 def _twins_differ(z: Floats, whitened: Floats, factors: int, rng: np.random.Generator) -> bool:
     """Pairs of rows are matched on most axes of the residuals. z should agree as the others do.
 
-    Those follow the factors. A design can be balanced on a factor, and then z shows none of it.
+    The others are no factors, since a design can be balanced on a factor, and then z shows none of it.
     """
     rank = whitened.shape[1]
     if rank < 3 * _HELD_OUT:

@@ -22,7 +22,7 @@ from gatepipe.model.scores import Scores
 # Without signs no factor can be taken out, so none may hold more of the noise than this, beyond chance.
 _LARGEST_UNSIGNED_FACTOR = 0.03
 # Effects that lean one way seldom move the peak this far. It sends a fifth more nulls past |z| = 3.
-_NOTABLE_BIAS = 0.2
+NOTABLE_BIAS = 0.2
 _LARGE_FACTORS = (
     "the z-scores follow noise that all groups share, which could explain any gain over BH. If you know its "
     "source, such as a batch, adjust for that (--adjust)."
@@ -125,7 +125,7 @@ def _from_residuals(z: Floats, scores: Scores, noise: Noise, rng: np.random.Gene
 
 
 def _bias_notices(bias: float, tests: int) -> tuple[Notice, ...]:
-    if abs(bias) < _NOTABLE_BIAS + 3 / np.sqrt(tests):
+    if abs(bias) < NOTABLE_BIAS + 3 / np.sqrt(tests):
         return ()
     message = (
         f"The centre of the data lies {bias:+.2f} sd from that of the null, for no reason that the residuals "

@@ -14,7 +14,7 @@ from gatepipe.context.count import Shift
 from gatepipe.context.crowds import crowded_share
 from gatepipe.context.groups import simes
 from gatepipe.context.method import Outcome, fair_covariates, tested_z, weigh
-from gatepipe.context.one_way import Context, one_way_context
+from gatepipe.context.one_way import NOTABLE_BIAS, Context, one_way_context
 from gatepipe.context.residuals import measure_noise
 from gatepipe.context.table import (
     WIDEST,
@@ -40,9 +40,6 @@ _USUAL_LEVEL = 0.05
 _MOST_CROWDED = 2 * _USUAL_LEVEL  # as for any share of a list that is probably false
 # Chance makes one row in a thousand loud. Effects too weak for a loud cell add a few in a hundred.
 _LOUD_ROW, _LOUD_CELL, _MOST_UNEXPLAINED = 0.001, 2.5, 0.05
-# The one-way analysis has one null for all levels. To be off by this sends a fifth more of a level's nulls
-# past |z| = 3, at the least.
-_FARTHEST_NULL = 0.2
 _ROWS_COMPARED = 2000  # enough to show the residuals' rank
 _APART = "To use what each level says on its own, analyse them one at a time (--where)."
 _UNEVEN = f"some rows share more noise between levels than others, or are quieter than the null. {_APART}"
@@ -133,7 +130,7 @@ def _context(
         r = noise_between_columns(sample) if signed else np.eye(panel.z.shape[1])
         # Contrasts of one linear model share the same noise in every row, so they need no check.
         if not (degrees and signed) and len(sample.z) and _is_uneven(sample, r, scores, shares_noise):
-            if farthest > _FARTHEST_NULL:
+            if farthest > NOTABLE_BIAS:  # The one-way analysis has one null for all levels.
                 raise _Doubt(_MISPLACED)
             raise _OneWay(_UNEVEN if signed else _UNSIGNED)
         regressors.append(cell_regressors(Hearing(panel, r, degrees or _NORMAL, signed), rng))
