@@ -5,6 +5,7 @@ import gc
 import hashlib
 import logging
 import resource
+import signal
 import sys
 import time
 from collections.abc import Iterator, Mapping
@@ -43,6 +44,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     """The job of a rule whose log is one folder below its results."""
     started, log_file = time.monotonic(), Path(snakemake.log[0])
     _start_log(log_file)
+    sys.unraisablehook = _heed_lost_interrupt
     gc.freeze()  # or Python searches all that was imported for garbage, again and again
     gc.set_threshold(*_USUAL_THRESHOLDS)
     name, folder = log_file.stem, log_file.parents[1]
@@ -82,6 +84,14 @@ def leave(note: Path, message: str) -> None:
     with suppress(OSError):
         note.parent.mkdir(parents=True, exist_ok=True)
         note.write_text(message, encoding="utf-8", errors="backslashreplace")
+
+
+def _heed_lost_interrupt(lost: Any) -> None:
+    """Python drops a Ctrl-C that comes during a callback, as when numba loads its cache."""
+    if lost.exc_type is KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
+    sys.__unraisablehook__(lost)
 
 
 def _by_name(files: Any, moved: Mapping[Path, Path]) -> SimpleNamespace:

@@ -32,3 +32,23 @@ def test_a_fault_of_ours_is_one_message_with_the_traceback_in_the_log(tmp_path, 
     assert done.returncode == 1 and message in done.stderr and "Traceback" not in done.stderr
     assert "Traceback" in (tmp_path / "a" / "logs" / "probe.log").read_text()
     assert not (tmp_path / "a" / "out.txt").exists()
+
+
+INTERRUPTED_IN_A_CALLBACK = """
+import ctypes
+from gatepipe.pipeline.job import running
+def callback():
+    raise KeyboardInterrupt
+with running(snakemake) as job:
+    ctypes.CFUNCTYPE(None)(callback)()
+    job.output.out.touch()
+"""
+
+
+def test_ctrl_c_during_a_callback_still_stops_the_job(tmp_path):
+    (tmp_path / "Snakefile").write_text(SNAKEFILE)
+    (tmp_path / "probe.py").write_text(INTERRUPTED_IN_A_CALLBACK)
+    done = subprocess.run([sys.executable, "-m", "snakemake", "-c1"], cwd=tmp_path, capture_output=True)
+
+    assert done.returncode and not (tmp_path / "a" / "out.txt").exists()
+    assert "stopped before it finished" in closing.failures([tmp_path / "a"])[0]
